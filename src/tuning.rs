@@ -62,6 +62,13 @@ pub const ENTRIES_AT_A_TIME: usize = 20;
 /// The size of the products that are made step by step. `sweep.py LEAF_LIMBS`
 pub const LEAF_LIMBS: f64 = 45.0;
 
+/// No more steps are multiplied by finite differences. `sweep.py LONGEST_RUN`
+pub const LONGEST_RUN: u64 = 256;
+
+/// A table of differences must give so many runs for each that it is made from.
+/// `sweep.py RUNS_FOR_A_SEED`
+pub const RUNS_FOR_A_SEED: u64 = 4;
+
 /// The descent stops at so many leaves, a power of two. `sweep.py LEAVES_IN_A_BLOCK`
 pub const LEAVES_IN_A_BLOCK: u64 = 16;
 
@@ -125,6 +132,8 @@ pub const PRIMES_FINISHED_TOGETHER: usize = 64;
 pub const SHORTCUTS_TOGETHER: usize = 512;
 /// The points that are tried in genus 1 before a prime is left to the matrix.
 pub const ELLIPTIC_ROUNDS: u32 = 200;
+/// The share of the budget for tables of differences.
+pub const TABLE_SHARE: f64 = 1.0 / 12.0;
 /// The share of the budget for a prime that a forest leaves to be taken alone. They are few.
 pub const INADMISSIBLE_SHARE: f64 = 1.0 / 32.0;
 /// The most such primes in hand at once.

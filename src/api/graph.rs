@@ -267,7 +267,9 @@ impl Worker {
         let (span, modulo) = (self.recipe.span.clone(), self.recipe.modulo.clone());
         Ok(Outcome::Values(match self.recipe.kind {
             Kind::Climb => {
-                let (tree, product) = tasks.climb(context, span.clone())?;
+                let mut supplies = tasks.supplies(span.clone(), tuning::TABLE_SHARE * budget);
+                let (tree, product) = tasks.climb(context, &mut supplies, span.clone())?;
+                drop(supplies);
                 let mut out = self.value(Kind::Tree, span.clone(), ALL)?;
                 tasks.write_tree(&tree, &mut out)?;
                 drop(tree);

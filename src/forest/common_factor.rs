@@ -19,8 +19,20 @@ pub struct CommonFactor {
     pub factor: Integer,
     /// The odd part of lcm(1, ..., L).
     lcm: Integer,
+    steps: u64,
+    /// No step adds more bits to a product.
+    step_bits: u32,
     /// For each power of D.
     divisors: Vec<ExactDivisor>,
+}
+
+/// G and the odd part of the lcm, for runs of so many steps.
+fn factor_and_lcm(steps: u64) -> (Integer, Integer) {
+    let mut factor = Integer::from(Integer::factorial(steps as u32));
+    factor >>= factor.find_one(0).unwrap_or(0);
+    let lcm: Integer =
+        primes_in(3..steps + 1).into_iter().map(|q| Integer::from(q.pow(steps.ilog(q)))).product();
+    (factor.div_exact(&lcm), lcm)
 }
 
 impl CommonFactor {
@@ -31,21 +43,45 @@ impl CommonFactor {
 
     /// For runs of `steps` steps that end by step `last`.
     pub fn new(recurrence: &Recurrence, terms: usize, steps: u64, last: u64) -> Self {
-        let mut factor = Integer::from(Integer::factorial(steps as u32));
-        factor >>= factor.find_one(0).unwrap_or(0);
-        let lcm: Integer = primes_in(3..steps + 1)
-            .into_iter()
-            .map(|q| Integer::from(q.pow(steps.ilog(q))))
-            .product();
-        factor.div_exact_mut(&lcm);
         // No step multiplies the largest entry by more than the sum of its coefficients.
         let size = |c: &[Integer; 2]| c[1].clone().abs() * (last + 1) + &*c[0].as_abs();
         let step_bits =
             recurrence.coefficients.iter().map(size).sum::<Integer>().significant_bits();
-        let divisor = |e: usize| {
-            ExactDivisor::new(&factor, &lcm.clone().pow(e as u32), step_bits * steps as u32)
+        Self::with(factor_and_lcm(steps), terms, steps, step_bits, 0)
+    }
+
+    /// For products in which D is already scaled, by a number of `scale_bits` bits.
+    fn with(
+        (factor, lcm): (Integer, Integer),
+        terms: usize,
+        steps: u64,
+        step_bits: u32,
+        scale_bits: u32,
+    ) -> Self {
+        let divisor = |e: u32| {
+            ExactDivisor::new(
+                &factor,
+                &lcm.clone().pow(e),
+                step_bits * steps as u32 + e * scale_bits,
+            )
         };
-        Self { divisors: (0..terms).map(divisor).collect(), factor, lcm }
+        Self { divisors: (0..terms as u32).map(divisor).collect(), factor, lcm, steps, step_bits }
+    }
+
+    /// The factor of the shorter runs that a block is made of, and what is left of the block's own
+    /// once they are divided.
+    ///
+    /// The rest is an integer. For a prime q, the block's factorial has at least one more factor q than
+    /// those of its runs for each power of q that only the block's lcm has.
+    pub fn split(&self, run: u64) -> (Self, Self) {
+        let terms = self.divisors.len();
+        let part = Self::with(factor_and_lcm(run), terms, run, self.step_bits, 0);
+        let (factor, remainder) =
+            self.factor.clone().div_rem(part.factor.clone().pow((self.steps / run) as u32));
+        assert!(remainder.is_zero(), "the factors of the runs divide that of the block");
+        let rest = (factor, self.lcm.clone().div_exact(&part.lcm));
+        let rest = Self::with(rest, terms, self.steps, self.step_bits, part.lcm.significant_bits());
+        (part, rest)
     }
 
     pub fn divide(&self, context: &Context, product: &Matrix) -> Result<Matrix> {

@@ -8,6 +8,7 @@ use super::tasks::{Matrices, Tasks};
 use crate::error::{Result, fail};
 use crate::limits::MAX_PIECES;
 use crate::transform::Context;
+use crate::tuning;
 use std::ops::Range;
 
 /// What a task does with its inputs, which are the products of consecutive steps.
@@ -141,8 +142,10 @@ impl Tasks {
         let blocks = self.layout.tree_at(&self.problem, 0).end / self.layout.block;
         let length = blocks / self.layout.pieces_within(&self.problem, blocks, 1, budget).0
             * self.layout.block;
+        let mut supplies = self.supplies(indices.clone(), tuning::TABLE_SHARE * budget);
         let factors = indices.clone().step_by(length as usize).map(|start| {
-            let (_, product) = self.climb(context, start..indices.end.min(start + length))?;
+            let (_, product) =
+                self.climb(context, &mut supplies, start..indices.end.min(start + length))?;
             Ok(product.expect("primes stop after these indices"))
         });
         self.product_of(context, factors, Some(&(0..self.problem.stops.end())))

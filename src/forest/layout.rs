@@ -7,6 +7,7 @@
 use super::Problem;
 use super::common_factor::CommonFactor;
 use super::shelf::Shelf;
+use super::supply::{Lengths, is_worth_a_table};
 use super::track::Shape;
 use crate::tuning;
 use std::ops::Range;
@@ -39,6 +40,8 @@ pub struct Layout {
     pub(super) climbs_ahead: bool,
     /// Where the groups wait, unless in memory.
     pub(super) scratch: Option<Arc<Path>>,
+    /// The bytes that tables of differences may take.
+    pub(super) table_room: f64,
     /// The bytes of spectra for one product.
     pub workspace: usize,
     /// The estimated peak of memory.
@@ -80,6 +83,7 @@ impl Layout {
             is_lean: false,
             climbs_ahead: room.threads > 1,
             scratch,
+            table_room: tuning::TABLE_SHARE * room.budget,
             workspace: 0,
             bytes: 0.0,
         };
@@ -160,6 +164,37 @@ impl Layout {
     pub(super) fn leaf_steps(&self, problem: &Problem, shape: &Shape) -> u64 {
         let indices = power_near(tuning::LEAF_LIMBS / shape.limbs_per_index(problem.stops.end()));
         indices.min(self.block) * shape.stride
+    }
+
+    /// The lengths of a track's products, where so many `indices` are climbed in a row. The tables of
+    /// all tracks may take about so many `bytes`.
+    pub(super) fn lengths(
+        &self,
+        problem: &Problem,
+        shape: &Shape,
+        indices: u64,
+        bytes: f64,
+    ) -> Lengths {
+        let (leaf, block) = (self.leaf_steps(problem, shape), self.block * shape.stride);
+        let entries: usize = problem.shapes().map(Shape::entries).sum();
+        let serves = |&run: &u64| {
+            shape.is_linear
+                && run <= block.min(tuning::LONGEST_RUN)
+                && is_worth_a_table(run, indices * shape.stride / run)
+                && entries as f64 * shape.table_bytes(run, problem.stops.end()) <= bytes
+        };
+        let run = std::iter::successors(Some(leaf), |run| Some(2 * run)).take_while(serves).last();
+        Lengths { leaf, run, block }
+    }
+
+    /// The same for the whole forest.
+    pub(super) fn forest_lengths(&self, problem: &Problem, shape: &Shape) -> Lengths {
+        self.lengths(problem, shape, self.end(problem), self.table_room)
+    }
+
+    /// The index at which the last block ends.
+    pub(super) fn end(&self, problem: &Problem) -> u64 {
+        problem.stops.end().next_multiple_of(self.block)
     }
 
     /// The indices of the tree that starts at `position`.

@@ -1,5 +1,6 @@
 //! The memory that a layout takes. Lengths are in limbs of one entry, and amounts in words.
 
+use super::supply::Lengths;
 use super::track::Shape;
 use super::{Layout, Problem, Room};
 use crate::tuning;
@@ -23,6 +24,8 @@ struct Needs {
     /// What a carry or a descent holds besides.
     passing: f64,
     spectra: f64,
+    /// The tables of differences.
+    differences: f64,
     /// The limbs of the longest transform.
     transform: f64,
 }
@@ -63,7 +66,11 @@ impl Layout {
             (3.0 * (group + product) * dividing).min(spectra / 4.0).max(3.0 * (group + product));
         let whole = stops.modulus_limbs(&(0..stops.end()));
         let in_memory = if self.scratch.is_some() { group } else { whole.max(group) };
+        let Lengths { leaf, run, .. } = self.forest_lengths(problem, shape);
+        let tabled = [run.map(|_| leaf), run.filter(|&run| run > leaf)].into_iter().flatten();
+        let table_bytes: f64 = tabled.map(|steps| shape.table_bytes(steps, stops.end())).sum();
         Needs {
+            differences: entries * table_bytes / 8.0,
             carried: (row_entries * reduced_share + 1.0) * in_memory,
             tree: entries * (leaves + crossings),
             product: entries * product,
@@ -106,14 +113,14 @@ impl Layout {
         let products_at_once = 1.0 + threads.log2();
 
         self.workspace = (8.0 * spectra) as usize + tuning::LEAST_WORKSPACE;
-        self.bytes = 8.0 * (integers + tables)
+        self.bytes = 8.0 * (integers + tables + all(|needs| needs.differences))
             + products_at_once * self.workspace as f64
             + primes * room.bytes_per_prime;
     }
 
     /// What a task holds that takes a product modulo all primes of the range.
     pub(super) fn pass_bytes(&self, problem: &Problem) -> f64 {
-        let entries: usize = problem.shapes().map(|shape| shape.terms * shape.order.pow(2)).sum();
+        let entries: usize = problem.shapes().map(Shape::entries).sum();
         4.0 * tuning::PRODUCTS_IN_A_TASK
             * entries as f64
             * problem.stops.modulus_limbs(&(0..problem.stops.end()))
@@ -129,9 +136,8 @@ impl Layout {
         wanted: u64,
         budget: f64,
     ) -> (u64, usize) {
-        let per_index = |shape: &Shape| {
-            (shape.terms * shape.order.pow(2)) as f64 * shape.limbs_per_index(problem.stops.end())
-        };
+        let per_index =
+            |shape: &Shape| shape.entries() as f64 * shape.limbs_per_index(problem.stops.end());
         let per_block = 8.0 * self.block as f64 * problem.shapes().map(per_index).sum::<f64>();
         let longest = tuning::LONGEST_PRODUCT
             / problem.heaviest().limbs_per_index(problem.stops.end())

@@ -20,6 +20,7 @@ mod recurrence;
 mod remainder_forest;
 mod remainder_tree;
 mod shelf;
+mod supply;
 mod tasks;
 #[cfg(test)]
 mod tests;

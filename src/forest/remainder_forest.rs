@@ -7,6 +7,7 @@
 
 use super::moduli::Moduli;
 use super::shelf::{Shelf, Shelved};
+use super::supply::Supply;
 use super::tasks::{Harvest, Matrices, Tasks, Tree};
 use super::{Layout, Problem};
 use crate::error::{Result, fail};
@@ -51,6 +52,8 @@ pub struct Forest {
     pub groups: Vec<Group>,
     /// The next tree, if it was made beside the last descent.
     ahead: Option<Ahead>,
+    /// For each track, from the first climb on.
+    supplies: Vec<Supply>,
 }
 
 impl Tasks {
@@ -174,7 +177,12 @@ impl Tasks {
     }
 
     /// All that can be done for a tree before the rows reach it.
-    fn ahead(&self, context: &Context, indices: [Range<u64>; 2]) -> Result<Ahead> {
+    fn ahead(
+        &self,
+        context: &Context,
+        supplies: &mut [Supply],
+        indices: [Range<u64>; 2],
+    ) -> Result<Ahead> {
         let (tree, shape) = (indices[0].clone(), self.problem.heaviest());
         let limbs = tuning::PRODUCT_MARGIN
             * (tree.end - tree.start) as f64
@@ -183,7 +191,8 @@ impl Tasks {
             context.threads >= tuning::MANY_THREADS && tree.end < self.problem.stops.end();
         let moduli =
             || is_wanted.then(|| self.ready_moduli(context, &indices, limbs as usize)).transpose();
-        let ((tree, product), moduli) = context.join(|| self.climb(context, tree), moduli)?;
+        let ((tree, product), moduli) =
+            context.join(|| self.climb(context, supplies, tree), moduli)?;
         Ok(Ahead { tree, product, moduli })
     }
 }
@@ -192,7 +201,13 @@ impl Forest {
     pub fn new(problem: Problem, layout: Layout) -> Self {
         let tasks = Tasks::new(problem, layout);
         let lists = Shelved::Memory(tasks.start().into_iter().map(|rows| rows.entries).collect());
-        Self { tasks, position: 0, groups: vec![Group { end: u64::MAX, lists }], ahead: None }
+        Self {
+            tasks,
+            position: 0,
+            groups: vec![Group { end: u64::MAX, lists }],
+            ahead: None,
+            supplies: Vec::new(),
+        }
     }
 
     /// Goes on from saved groups, if they fall on the edges of its blocks.
@@ -228,11 +243,17 @@ impl Forest {
         context: &Context,
         finish: impl FnOnce(Harvest) -> Result<T> + Send,
     ) -> Result<T> {
-        let (tasks, position) = (&self.tasks, self.position);
+        let (tasks, position, supplies) = (&self.tasks, self.position, &mut self.supplies);
+        if supplies.is_empty() {
+            // A saved position need not be on an edge of this layout's blocks.
+            let length = tasks.problem.stops.end().saturating_sub(position).max(1);
+            let end = position + length.next_multiple_of(tasks.layout.block);
+            *supplies = tasks.supplies(position..end, tasks.layout.table_room);
+        }
         let mut groups = tasks.regroup(context, position, std::mem::take(&mut self.groups))?;
         let Ahead { tree, product, moduli } = match self.ahead.take() {
             Some(ahead) => ahead,
-            None => tasks.ahead(context, tasks.tree_at(position, &groups))?,
+            None => tasks.ahead(context, supplies, tasks.tree_at(position, &groups))?,
         };
         let [own, later] = moduli.map_or([None, None], |both| both.map(Some));
         let indices = tree.root.indices.clone();
@@ -265,7 +286,7 @@ impl Forest {
             product.into_iter().try_for_each(|product| discard(context, product.entries))?;
             Ok(groups)
         };
-        let next_climb = || next.map(|indices| tasks.ahead(context, indices)).transpose();
+        let next_climb = || next.map(|indices| tasks.ahead(context, supplies, indices)).transpose();
         let ((finished, groups), ahead) =
             context.join(|| context.join(descent, carry), next_climb)?;
         (self.position, self.groups, self.ahead) = (indices.end, groups, ahead);

@@ -6,6 +6,7 @@
 use super::Stops;
 use super::common_factor::CommonFactor;
 use super::moduli::Node;
+use super::supply::Given;
 use super::track::{Block, Track};
 use crate::error::Result;
 use crate::intmat::{Matrix, discard};
@@ -42,6 +43,8 @@ pub struct RemainderTree<'a> {
     pub leaf_steps: u64,
     /// What the product of each block is divided by.
     pub common_factor: Option<&'a CommonFactor>,
+    /// What is left of that for a block that is given its runs.
+    pub rest_of_factor: Option<&'a CommonFactor>,
     /// The progress to report for each index at each level on the way up.
     pub climb_cost: f64,
     /// The same on the way down, for each prime.
@@ -80,29 +83,28 @@ impl RemainderTree<'_> {
         node.moduli(self.context, self.stops)?.reduce(self.context, matrix)
     }
 
-    fn product_of(&self, factors: &[Matrix]) -> Result<Matrix> {
-        match factors {
-            [only] => Ok(only.clone()),
-            [left, right] => left.times(self.context, right),
-            _ => {
-                let (left, right) = factors.split_at(factors.len() / 2);
-                let (left, right) =
-                    self.context.join(|| self.product_of(left), || self.product_of(right))?;
-                left.times(self.context, &right)
-            }
-        }
-    }
-
-    fn climb_block(&self, node: &Node, whole: bool) -> Result<(Stored, Option<Matrix>)> {
-        let stride = self.track.shape().stride;
-        let length = node.indices.end - node.indices.start;
+    fn climb_block(
+        &self,
+        node: &Node,
+        given: Given,
+        whole: bool,
+    ) -> Result<(Stored, Option<Matrix>)> {
+        let (context, stride) = (self.context, self.track.shape().stride);
+        let Given { mut leaves, runs } = given;
         let needed = self.leaves_needed(node);
-        let count = if whole { length * stride / self.leaf_steps } else { needed };
-        let mut leaves =
-            self.track.leaves(self.context, node.indices.start * stride, self.leaf_steps, count)?;
-        let mut product = whole.then(|| self.product_of(&leaves)).transpose()?;
-        if let Some((product, factor)) = product.as_mut().zip(self.common_factor) {
-            *product = factor.divide(self.context, product)?;
+        if leaves.is_empty() {
+            let all = (node.indices.end - node.indices.start) * stride / self.leaf_steps;
+            let count = if whole && runs.is_empty() { all } else { needed };
+            leaves =
+                self.track.leaves(context, node.indices.start * stride, self.leaf_steps, count)?;
+        }
+        let (factors, common) = match runs.is_empty() {
+            true => (&leaves, self.common_factor),
+            false => (&runs, self.rest_of_factor),
+        };
+        let mut product = whole.then(|| Matrix::product_of(context, factors)).transpose()?;
+        if let Some((product, common)) = product.as_mut().zip(common) {
+            *product = common.divide(context, product)?;
         }
         leaves.truncate(needed as usize);
         let stored =
@@ -110,16 +112,23 @@ impl RemainderTree<'_> {
         Ok((stored, product))
     }
 
-    /// Builds the product tree, and the product over the whole node if `whole`.
-    pub fn climb(&self, node: &Node, whole: bool) -> Result<(Stored, Option<Matrix>)> {
+    /// Builds the product tree, and the product over the whole node if `whole`. It uses up what is
+    /// `given` to each of its blocks.
+    pub fn climb(
+        &self,
+        node: &Node,
+        given: &mut [Given],
+        whole: bool,
+    ) -> Result<(Stored, Option<Matrix>)> {
         let context = self.context;
         context.control.advance(self.climb_cost * (node.indices.end - node.indices.start) as f64);
         let Some([left, right]) = node.children.as_deref() else {
-            return self.climb_block(node, whole);
+            return self.climb_block(node, std::mem::take(&mut given[0]), whole);
         };
         let crossed = !right.primes().is_empty();
-        let ((first, left_product), (second, right_product)) =
-            context.join(|| self.climb(left, whole || crossed), || self.climb(right, whole))?;
+        let (low, high) = given.split_at_mut(given.len() / 2);
+        let ((first, left_product), (second, right_product)) = context
+            .join(|| self.climb(left, low, whole || crossed), || self.climb(right, high, whole))?;
         let both = left_product.as_ref().zip(right_product);
         let multiply = |(left, right): (&Matrix, Matrix)| {
             let product = left.times(context, &right)?;

@@ -10,6 +10,8 @@
 use super::common_factor::CommonFactor;
 use super::moduli::{Moduli, Node, primorial};
 use super::remainder_tree::{RemainderTree, Stored};
+use super::supply::Supply;
+use super::track::Shape;
 use super::{Layout, Problem};
 use crate::error::Result;
 use crate::intmat::Matrix;
@@ -108,6 +110,7 @@ impl Tasks {
                 stops: &problem.stops,
                 leaf_steps: layout.leaf_steps(problem, track.shape()),
                 common_factor: common_factor.as_ref(),
+                rest_of_factor: None,
                 climb_cost: cost.climb / (length as f64 * levels),
                 descent_cost: cost.descent / root.primes().len().max(1) as f64,
             }
@@ -120,16 +123,37 @@ impl Tasks {
         Node::new(context, indices, primes, self.layout.block, &self.problem.stops)
     }
 
-    /// The tree of some whole blocks, and their product unless no prime stops after them.
+    /// For each track, the supply of the climbs over some whole blocks. Their tables may take about
+    /// so many bytes.
+    pub fn supplies(&self, indices: Range<u64>, bytes: f64) -> Vec<Supply> {
+        let supply = |shape: &Shape| {
+            let lengths =
+                self.layout.lengths(&self.problem, shape, indices.end - indices.start, bytes);
+            Supply::new(lengths, indices.start * shape.stride..indices.end * shape.stride)
+        };
+        self.problem.shapes().map(supply).collect()
+    }
+
+    /// The tree of some whole blocks, which are the next of the `supplies`, and their product unless
+    /// no prime stops after them.
     pub fn climb(
         &self,
         context: &Context,
+        supplies: &mut [Supply],
         indices: Range<u64>,
     ) -> Result<(Tree, Option<Matrices>)> {
         let is_last = indices.end >= self.problem.stops.end();
-        let root = self.root(context, indices)?;
-        let climbs =
-            context.map(false, self.trees(context, &root), |tree| tree.climb(&root, !is_last))?;
+        let root = self.root(context, indices.clone())?;
+        let tracks = self.trees(context, &root).into_iter().zip(supplies);
+        let climbs = context.map(false, tracks, |(tree, supply)| {
+            let stride = tree.track.shape().stride;
+            let steps = indices.start * stride..indices.end * stride;
+            let has_primes = !root.primes().is_empty();
+            let mut given =
+                supply.next_tree(context, tree.track, tree.common_factor, steps, has_primes)?;
+            RemainderTree { rest_of_factor: supply.rest.as_ref(), ..tree }
+                .climb(&root, &mut given, !is_last)
+        })?;
         let (stored, products): (Vec<_>, Vec<_>) = climbs.into_iter().unzip();
         Ok((Tree { root, stored }, products.into_iter().collect()))
     }
@@ -202,7 +226,7 @@ impl Tasks {
         for tree in self.trees(context, &root) {
             let shape = tree.track.shape();
             stored.push(tree.restore(&root, &mut || match words.integers()? {
-                entries if entries.len() == shape.terms * shape.order.pow(2) => {
+                entries if entries.len() == shape.entries() => {
                     Ok(Matrix { columns: shape.order, terms: shape.terms, entries })
                 }
                 _ => Err(words.damaged("a matrix has the wrong size")),

@@ -23,6 +23,8 @@ pub struct Shape {
     pub stride: u64,
     /// About how many bits step k adds to a product, less log2(k).
     pub growth: f64,
+    /// Whether each entry of A_k is a polynomial in k of degree at most 1.
+    pub is_linear: bool,
     /// Whether [`Track::common_factor`] gives one.
     pub has_common_factor: bool,
     /// The words of the result at one prime.
@@ -32,6 +34,18 @@ pub struct Shape {
 impl Shape {
     pub(super) fn has_many_rows(&self) -> bool {
         2 * self.rows > self.order
+    }
+
+    /// The integers in a square matrix.
+    pub(super) fn entries(&self) -> usize {
+        self.terms * self.order.pow(2)
+    }
+
+    /// The bytes of one entry's table of differences, for runs of so many steps near an index. Its
+    /// words are three quarters full.
+    pub(super) fn table_bytes(&self, steps: u64, index: u64) -> f64 {
+        let limbs = steps as f64 / self.stride as f64 * self.limbs_per_index(index);
+        8.0 * (steps + 2) as f64 * (limbs / 0.75 + 8.0)
     }
 
     /// The limbs that one index adds to a product, near the given index.

@@ -6,6 +6,7 @@ mod exact;
 mod kronecker;
 mod limbs;
 mod product;
+mod sequence;
 #[cfg(test)]
 mod tests;
 
@@ -14,6 +15,7 @@ pub use exact::ExactDivisor;
 pub use kronecker::convolutions;
 pub use limbs::{from_twos_complement, operand};
 pub use product::mul;
+pub use sequence::Sequence;
 
 use crate::error::Result;
 use crate::transform::Context;
@@ -77,5 +79,21 @@ impl Matrix {
 
     pub fn times(&self, context: &Context, other: &Self) -> Result<Self> {
         Ok(other.with_entries(product::matrices(context, self, other)?))
+    }
+
+    /// The product of one or more factors, by a balanced tree.
+    pub fn product_of(context: &Context, factors: &[Self]) -> Result<Self> {
+        match factors {
+            [only] => Ok(only.clone()),
+            [left, right] => left.times(context, right),
+            _ => {
+                let (left, right) = factors.split_at(factors.len() / 2);
+                let (left, right) = context.join(
+                    || Self::product_of(context, left),
+                    || Self::product_of(context, right),
+                )?;
+                left.times(context, &right)
+            }
+        }
     }
 }

@@ -8,6 +8,7 @@ mod columns;
 mod complex;
 mod context;
 mod crt;
+pub mod differences;
 pub mod digits;
 pub mod elliptic_steps;
 pub mod jacobian_lanes;

@@ -1,0 +1,147 @@
+//! The values f(0), f(1), ... of a polynomial with long integer values, by additions alone.
+//!
+//! The table holds the forward differences of f at the next argument. A step adds to each
+//! difference the one above it. An integer is cut into digits of 48 bits, each in a word, so that
+//! a sweep over the table takes a dozen steps in registers and carries once.
+//!
+//! All arithmetic is modulo 2^(48 digits). So only the values have to fit, not the differences.
+
+use super::buffers::Buffer;
+use super::simd::{Isa, Vector, dispatch, vectors_mut};
+use super::spectrum::Operand;
+use crate::error::Result;
+
+const BITS: usize = 48;
+const MASK: u64 = (1 << BITS) - 1;
+
+/// The values that one sweep gives. A digit starts below 2^49 and each step at most doubles it.
+pub const STEPS_IN_A_SWEEP: usize = 12;
+
+/// The differences of one polynomial.
+///
+/// An integer takes so many `columns` of vectors. Each lane has a run of consecutive digits, so a
+/// carry stays in its lane until the last column. A column has an even number of differences, from
+/// the highest down.
+pub struct Differences {
+    isa: Isa,
+    columns: usize,
+    height: usize,
+    table: Buffer,
+}
+
+/// The values of the last sweep.
+pub struct Sweep {
+    lanes: usize,
+    columns: usize,
+    /// By column, then by step. Their digits are not carried.
+    values: Buffer,
+    carries: Buffer,
+}
+
+/// Digit `at` of a magnitude.
+fn digit(limbs: &[u64], at: usize) -> u64 {
+    let limb = |i: usize| u128::from(limbs.get(BITS * at / 64 + i).copied().unwrap_or(0));
+    ((limb(0) | limb(1) << 64) >> (BITS * at % 64)) as u64 & MASK
+}
+
+/// Takes two neighbouring differences through the steps of a sweep. `above` has the difference over
+/// them at each step, and is left with the lower one's.
+#[inline(always)]
+fn step_pair<V: Vector>(upper: V, lower: V, above: &mut [V; STEPS_IN_A_SWEEP]) -> [V; 2] {
+    let (mut before, mut now) = (upper, upper.word_add(above[0]));
+    above[0] = lower;
+    for t in 1..STEPS_IN_A_SWEEP {
+        let next = now.word_add(above[t]);
+        above[t] = above[t - 1].word_add(before);
+        (before, now) = (now, next);
+    }
+    [now, above[STEPS_IN_A_SWEEP - 1].word_add(before)]
+}
+
+#[inline(always)]
+fn sweep_kernel<V: Vector>(table: &mut [f64], carries: &mut [f64], values: &mut [f64]) {
+    let (table, carries) = (vectors_mut::<V>(table), vectors_mut::<V>(carries));
+    let values = vectors_mut::<V>(values).as_chunks_mut::<STEPS_IN_A_SWEEP>().0;
+    carries.fill(V::word(0));
+    for (column, values) in table.chunks_exact_mut(carries.len()).zip(values) {
+        let mut above = [V::word(0); STEPS_IN_A_SWEEP];
+        let pairs = column.as_chunks_mut::<2>().0.iter_mut().zip(carries.as_chunks_mut::<2>().0);
+        for (pair, carries) in pairs {
+            let sums = step_pair(pair[0], pair[1], &mut above);
+            for k in 0..2 {
+                pair[k] = sums[k].word_and(V::word(MASK)).word_add(carries[k]);
+                carries[k] = sums[k].word_shr(V::word(BITS as u64));
+            }
+        }
+        *values = above;
+    }
+    for (first, carry) in table.iter_mut().zip(&*carries) {
+        let from_below = V::from_fn(|lane| if lane > 0 { carry.lanes()[lane - 1] } else { 0.0 });
+        *first = first.word_add(from_below);
+    }
+}
+
+dispatch!(fn sweep = sweep_kernel(table: &mut [f64], carries: &mut [f64], values: &mut [f64]));
+
+impl Differences {
+    /// From the differences at 0, the lowest first. Values are right modulo 2^`bits` at least.
+    pub fn new(isa: Isa, differences: &[Operand<'_>], bits: usize) -> Result<Self> {
+        let lanes = isa.lanes();
+        let (columns, height) =
+            (bits.div_ceil(BITS * lanes), differences.len().next_multiple_of(2));
+        let mut table = Buffer::new(columns * height * lanes)?;
+        for (k, difference) in differences.iter().enumerate() {
+            // The negative of x has the complement of each digit, plus 1.
+            let (flip, one) = if difference.negative { (MASK, 1) } else { (0, 0) };
+            for column in 0..columns {
+                let vector = &mut table[(column * height + height - 1 - k) * lanes..][..lanes];
+                for (lane, word) in vector.iter_mut().enumerate() {
+                    let at = lane * columns + column;
+                    let own = digit(difference.limbs, at) ^ flip;
+                    *word = f64::from_bits(if at == 0 { own + one } else { own });
+                }
+            }
+        }
+        Ok(Self { isa, columns, height, table })
+    }
+
+    /// Room for the values of a sweep.
+    pub fn room(&self) -> Result<Sweep> {
+        let lanes = self.isa.lanes();
+        Ok(Sweep {
+            lanes,
+            columns: self.columns,
+            values: Buffer::new(self.columns * STEPS_IN_A_SWEEP * lanes)?,
+            carries: Buffer::new(self.height * lanes)?,
+        })
+    }
+
+    /// Moves on by [`STEPS_IN_A_SWEEP`] arguments, and keeps the values that it passes.
+    pub fn sweep(&mut self, room: &mut Sweep) {
+        let column = self.height * room.lanes;
+        let values = &mut room.values[..self.columns * STEPS_IN_A_SWEEP * room.lanes];
+        let table = &mut self.table[..self.columns * column];
+        sweep(self.isa, table, &mut room.carries[..column], values);
+    }
+}
+
+impl Sweep {
+    /// The length of a value.
+    pub fn limbs(&self) -> usize {
+        self.columns * self.lanes * BITS / 64
+    }
+
+    /// Writes the value at one step in two's complement.
+    pub fn write(&self, step: usize, out: &mut [u64]) {
+        let (values, width) = (&*self.values, STEPS_IN_A_SWEEP * self.lanes);
+        let digits = bytemuck::cast_slice_mut::<u64, u8>(out).as_chunks_mut::<{ BITS / 8 }>().0;
+        let mut sum = 0;
+        for (lane, digits) in digits.chunks_exact_mut(self.columns).enumerate() {
+            for (column, digit) in digits.iter_mut().enumerate() {
+                sum = (sum >> BITS) + values[column * width + step * self.lanes + lane].to_bits();
+                digit.copy_from_slice(&sum.to_le_bytes()[..BITS / 8]);
+            }
+        }
+        out.iter_mut().for_each(|limb| *limb = u64::from_le(*limb));
+    }
+}
