@@ -20,6 +20,12 @@ pub const COMPLEX_MOST_POINTS: usize = 1 << 20;
 /// `sweep.py CACHED_BYTES`
 pub const CACHED_BYTES: usize = 1 << 19;
 
+/// No longer entry of a spectrum is fetched ahead of its turn. `sweep.py FETCHED_BYTES`
+pub const FETCHED_BYTES: usize = 1 << 19;
+
+/// A buffer reserves up to so many times the addresses that it needs. `sweep.py RESERVE_FACTOR`
+pub const RESERVE_FACTOR: usize = 16;
+
 /// Larger buffers come from the system in pages, so that freeing one gives its memory back.
 /// `sweep.py HEAP_BYTES`
 pub const HEAP_BYTES: usize = 1 << 18;
@@ -272,6 +278,11 @@ pub fn point_cost(size: usize, transforms: usize, products: usize) -> f64 {
 /// One entry for one step of a leaf of so many limbs, in vectors if `small` and else on GMP.
 pub fn leaf_step_cost(limbs: f64, small: bool) -> f64 {
     if small { 2.0 + 0.25 * limbs } else { 20.0 + 1.0 * limbs }
+}
+
+/// One entry of a run of so many steps and limbs, by differences.
+pub fn difference_cost(steps: f64, limbs: f64) -> f64 {
+    20.0 + limbs * (2.0 + 0.07 * steps)
 }
 
 /// One prime in a block, after so many leaves.

@@ -115,8 +115,16 @@ fn run(
     length: Option<usize>,
 ) -> Result<Option<Vec<Integer>>> {
     let Sizes { rows, terms, left, right, .. } = sizes;
-    let mut multiplier =
-        Multiplier::new(context, plan.shape, b_by_columns, sizes.inner, terms, plan.group)?;
+    let is_used_once = plan.group >= rows * plan.pieces;
+    let mut multiplier = Multiplier::new(
+        context,
+        plan.shape,
+        b_by_columns,
+        sizes.inner,
+        terms,
+        plan.group,
+        is_used_once,
+    )?;
     // The integers in a row of the left factor, and in a row of the product.
     let (inner, columns) = (terms * sizes.inner, terms * sizes.columns);
     let mut product = Vec::with_capacity(rows * columns);

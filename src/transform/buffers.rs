@@ -75,6 +75,12 @@ impl Pool {
     /// `len` doubles of any value: the smallest idle buffer that serves, or else a new one in
     /// place of the largest.
     pub fn take(&self, len: usize) -> Result<Loan<'_>> {
+        self.take_reserving(len, len)
+    }
+
+    /// The same, where a new buffer has room for `reserve` doubles if its pages can wait until they
+    /// are touched.
+    pub fn take_reserving(&self, len: usize, reserve: usize) -> Result<Loan<'_>> {
         let mut idle = self.idle();
         let at = idle.partition_point(|buffer| buffer.len() < len);
         let buffer = if at < idle.len() {
@@ -82,7 +88,7 @@ impl Pool {
         } else {
             let too_small = idle.pop();
             drop((idle, too_small));
-            Buffer::new(len)?
+            Buffer::new(if 8 * len >= 2 * HUGE_PAGE { len.max(reserve) } else { len })?
         };
         Ok(Loan { pool: self, buffer: Some(buffer), len })
     }

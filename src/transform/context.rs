@@ -1,12 +1,12 @@
 //! What the threads of one job share: the instruction set, tables, buffers and control.
 
-use super::buffers::Pool;
+use super::buffers::{Loan, Pool};
 use super::complex::{DIGIT_BITS, Digits, Roots};
 use super::simd::Isa;
 use super::tables::{MAX_LOG_SIZE, PRIMES, Table};
 use crate::control::Control;
 use crate::error::Result;
-use crate::tuning::{COMPLEX_MOST_POINTS, PARALLEL_POINTS};
+use crate::tuning::{COMPLEX_MOST_POINTS, PARALLEL_POINTS, RESERVE_FACTOR};
 use rayon::prelude::*;
 use std::sync::{Arc, OnceLock};
 
@@ -19,7 +19,7 @@ pub struct Context {
     pub control: Arc<Control>,
     #[cfg(test)]
     pub recorder: Option<Arc<super::span::Recorder>>,
-    pub(super) spectra: Pool,
+    spectra: Pool,
     pub(super) scratch: Pool,
     tables: Vec<OnceLock<Result<Box<Table>>>>,
     /// By the power of two in the size, and then by its odd part.
@@ -67,6 +67,13 @@ impl Context {
             .get_or_init(|| Box::new(Digits::new(bits, self.isa.lanes())))
     }
 
+    /// So many doubles for the spectra of a product. Touching new pages is slow, so a long buffer
+    /// has addresses for the whole workspace, and is not replaced when a longer one is wanted.
+    pub(super) fn spectra(&self, len: usize) -> Result<Loan<'_>> {
+        let most = self.workspace / 8;
+        self.spectra.take_reserving(len, if len >= most / RESERVE_FACTOR { most } else { len })
+    }
+
     /// Gives idle buffers back to the system.
     pub fn release(&self) {
         self.spectra.release();
@@ -102,23 +109,35 @@ impl Context {
         task: impl Fn(I) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let checked = |item| self.control.check().and_then(|()| task(item));
-        if shared && self.threads > 1 {
-            let items: Vec<I> = items.into_iter().collect();
-            let run = (items.len() / (16 * self.threads)).max(1);
-            #[cfg(test)]
-            if let Some(recorder) = &self.recorder {
-                return recorder.map(items, run, checked);
+        // Collecting into a `Result` would hide the length, and grow the list step by step.
+        let mut items = items.into_iter();
+        let mut results = Vec::with_capacity(items.size_hint().0);
+        while !(shared && self.may_be_awaited()) {
+            match items.next() {
+                Some(item) => results.push(checked(item)?),
+                None => return Ok(results),
             }
-            items.into_par_iter().with_max_len(run).map(checked).collect()
-        } else {
-            // Collecting into a `Result` would hide the length, and grow the list step by step.
-            let items = items.into_iter();
-            let mut results = Vec::with_capacity(items.size_hint().0);
-            for item in items {
-                results.push(checked(item)?);
-            }
-            Ok(results)
         }
+        let items: Vec<I> = items.collect();
+        let run = (items.len() / (16 * self.threads)).max(1);
+        #[cfg(test)]
+        if let Some(recorder) = &self.recorder {
+            return recorder.map(items, run, checked);
+        }
+        results.extend(
+            items.into_par_iter().with_max_len(run).map(checked).collect::<Result<Vec<_>>>()?,
+        );
+        Ok(results)
+    }
+
+    /// Whether another thread may be waiting for work. While nobody has taken what this one has
+    /// offered already, offering more only costs time.
+    fn may_be_awaited(&self) -> bool {
+        #[cfg(test)]
+        if self.recorder.is_some() {
+            return true;
+        }
+        self.threads > 1 && rayon_core::current_thread_has_pending_tasks() != Some(true)
     }
 
     /// A context for one thread on each instruction set.

@@ -76,6 +76,7 @@ impl<'a> Multiplier<'a> {
         inner: usize,
         terms: usize,
         rows: usize,
+        is_used_once: bool,
     ) -> Result<Self> {
         let descending: Vec<_> = b
             .chunks(terms * inner)
@@ -84,7 +85,13 @@ impl<'a> Multiplier<'a> {
             .collect();
         Ok(match shape {
             Shape::Complex(shape) => Self::Complex(complex::Multiplier::new(
-                context, shape, descending, inner, terms, rows,
+                context,
+                shape,
+                descending,
+                inner,
+                terms,
+                rows,
+                is_used_once,
             )?),
             Shape::Modular(shape) => Self::Modular(spectrum::Multiplier::new(
                 context,

@@ -5,7 +5,8 @@
 //! block is a square: as many vectors as a vector has lanes. The two *inner* stages finish a square
 //! in registers, one before and one after it is transposed.
 
-use super::super::simd::{Arith, MAX_LANES, Pack, Vector, dispatch, vectors, vectors_mut};
+use super::super::simd::{Arith, MAX_LANES, Pack, Vector, dispatch, prefetch};
+use super::super::simd::{vectors, vectors_mut};
 use super::Complex;
 use super::roots::{Roots, Stage};
 use crate::tuning::COMPLEX_BASE_POINTS;
@@ -36,6 +37,27 @@ fn twist<A: Arith, const FORWARD: bool>(
     } else {
         Pack([re.mul_add(c, im.mul(s)), im.mul_sub(c, re.mul(s))])
     }
+}
+
+/// a + x w and a - x w, in six operations rather than eight. The second is 2a less the first.
+#[inline(always)]
+fn twisted_pair<A: Arith>(
+    a: Complex<A>,
+    x: Complex<A>,
+    Pack([c, s]): Complex<A>,
+) -> [Complex<A>; 2] {
+    let Pack([re, im]) = x.mul_add(Pack([c, c]), a);
+    let plus = Pack([x.0[1].neg_mul_add(s, re), x.0[0].mul_add(s, im)]);
+    [plus, a.mul_sub(Complex::splat(2.0), plus)]
+}
+
+/// The forward butterfly of radix 4, with two of its twiddles inside its first sums.
+#[inline(always)]
+fn twisted_four<A: Arith>(x: [Complex<A>; 4], w: &[Complex<A>]) -> [Complex<A>; 4] {
+    let even = twisted_pair(x[0], x[2], w[2]);
+    let odd = twisted_pair(twist::<A, true>(x[1], w[1]), x[3], w[3]);
+    let [first, third] = rotate::<A, true>(even[1], odd[1]);
+    [even[0].add(odd[0]), first, even[0].sub(odd[0]), third]
 }
 
 #[inline(always)]
@@ -112,6 +134,10 @@ fn butterfly<A: Arith, const R: usize, const FORWARD: bool>(
     twiddles: &[Complex<A>; R],
     roots: &Roots,
 ) -> [Complex<A>; R] {
+    if FORWARD && R == 4 {
+        *first(&mut x) = twisted_four(*first(&mut x), twiddles);
+        return x;
+    }
     if !FORWARD {
         x = fourier::<A, R, false>(x, &roots.of_radix);
     }
@@ -130,6 +156,46 @@ fn splat<V: Vector, const R: usize>(twiddles: &[[f64; 2]]) -> [Complex<V>; R] {
     all
 }
 
+/// Memory that is wanted next. The butterflies ask for a little of it each, so that it arrives while
+/// they compute.
+#[derive(Clone, Copy)]
+struct Wanted {
+    at: *const u8,
+    /// The bytes from one request to the next.
+    step: usize,
+}
+
+/// The requests of one butterfly: about a third as many as it has cache lines.
+#[inline(always)]
+fn requests(radix: usize, lanes: usize) -> usize {
+    (radix * lanes + 8) / 12
+}
+
+impl Wanted {
+    /// As much as `x` holds, so many doubles after it, in the course of some stages. With no
+    /// distance it is nothing new.
+    #[inline(always)]
+    fn after<V: Vector>(x: &[Complex<V>], distance: usize, stages: &[Stage]) -> Self {
+        let mut all = 1;
+        if distance > 0 {
+            for stage in stages {
+                all += (x.len() as u32 / stage.radix as u32) as usize
+                    * requests(stage.radix, V::LANES);
+            }
+        }
+        let step = if distance > 0 { (size_of_val(x) / all + 1).min(64) } else { 0 };
+        Self { at: x.as_ptr().cast::<f64>().wrapping_add(distance).cast(), step }
+    }
+
+    #[inline(always)]
+    fn ask(&mut self, count: usize) {
+        for _ in 0..count {
+            prefetch(self.at);
+            self.at = self.at.wrapping_add(self.step);
+        }
+    }
+}
+
 /// A stage of radix R on some whole blocks.
 #[inline(always)]
 fn blocks<V: Vector, const R: usize, const FORWARD: bool>(
@@ -137,6 +203,7 @@ fn blocks<V: Vector, const R: usize, const FORWARD: bool>(
     part: usize,
     mut twiddles: &[[f64; 2]],
     roots: &Roots,
+    wanted: &mut Wanted,
 ) {
     while !x.is_empty() {
         let own = splat::<V, R>(twiddles.split_off(..R - 1).expect("each block has twiddles"));
@@ -145,6 +212,7 @@ fn blocks<V: Vector, const R: usize, const FORWARD: bool>(
             |_| x.split_off_mut(..part).expect("the blocks are whole"),
         );
         for i in 0..part {
+            wanted.ask(requests(R, V::LANES));
             let mut values = own;
             for j in 0..R {
                 values[j] = parts[j][i];
@@ -164,28 +232,32 @@ fn pass<V: Vector, const FORWARD: bool>(
     stage: &Stage,
     first: usize,
     roots: &Roots,
+    wanted: &mut Wanted,
 ) {
     let twiddles = &stage.twiddles[first * (stage.radix - 1)..];
     match stage.radix {
-        8 if V::LANES == 8 => blocks::<V, 8, FORWARD>(x, stage.part, twiddles, roots),
-        2 => blocks::<V, 2, FORWARD>(x, stage.part, twiddles, roots),
-        3 => blocks::<V, 3, FORWARD>(x, stage.part, twiddles, roots),
-        4 => blocks::<V, 4, FORWARD>(x, stage.part, twiddles, roots),
-        5 => blocks::<V, 5, FORWARD>(x, stage.part, twiddles, roots),
-        _ => blocks::<V, 7, FORWARD>(x, stage.part, twiddles, roots),
+        8 if V::LANES == 8 => blocks::<V, 8, FORWARD>(x, stage.part, twiddles, roots, wanted),
+        2 => blocks::<V, 2, FORWARD>(x, stage.part, twiddles, roots, wanted),
+        3 => blocks::<V, 3, FORWARD>(x, stage.part, twiddles, roots, wanted),
+        4 => blocks::<V, 4, FORWARD>(x, stage.part, twiddles, roots, wanted),
+        5 => blocks::<V, 5, FORWARD>(x, stage.part, twiddles, roots, wanted),
+        _ => blocks::<V, 7, FORWARD>(x, stage.part, twiddles, roots, wanted),
     }
 }
 
 /// Some consecutive outer stages on a block of the first of them, which starts at vector `offset`.
-/// They go depth first: a run of vectors that fits the cache is finished together.
+/// They go depth first: a run of vectors that fits the cache is finished together. As much memory
+/// is fetched on the way, from `next` doubles further on.
 #[inline(always)]
 fn outer_stages<V: Vector, const FORWARD: bool>(
     roots: &Roots,
     stages: &[Stage],
     offset: usize,
     x: &mut [f64],
+    next: usize,
 ) {
     let x = vectors_mut::<Complex<V>>(x);
+    let mut wanted = Wanted::after(x, next, stages);
     let mut spans = stages.iter().map(Stage::span);
     let shortest = stages.last().map_or(x.len(), Stage::span);
     let run = spans.find(|span| span * V::LANES <= COMPLEX_BASE_POINTS).unwrap_or(shortest);
@@ -198,7 +270,7 @@ fn outer_stages<V: Vector, const FORWARD: bool>(
             let from = if FORWARD { start } else { (start + run).saturating_sub(length) };
             let first = ((offset + from) as u32 / stage.span() as u32) as usize;
             if first * stage.span() == offset + from && (FORWARD || from + length == start + run) {
-                pass::<V, FORWARD>(&mut x[from..from + length], stage, first, roots);
+                pass::<V, FORWARD>(&mut x[from..from + length], stage, first, roots, &mut wanted);
             }
         }
         start += run;
@@ -206,17 +278,29 @@ fn outer_stages<V: Vector, const FORWARD: bool>(
 }
 
 #[inline(always)]
-fn forward_kernel<V: Vector>(roots: &Roots, stages: &[Stage], offset: usize, x: &mut [f64]) {
-    outer_stages::<V, true>(roots, stages, offset, x);
+fn forward_kernel<V: Vector>(
+    roots: &Roots,
+    stages: &[Stage],
+    offset: usize,
+    x: &mut [f64],
+    next: usize,
+) {
+    outer_stages::<V, true>(roots, stages, offset, x, next);
 }
 
 #[inline(always)]
-fn backward_kernel<V: Vector>(roots: &Roots, stages: &[Stage], offset: usize, x: &mut [f64]) {
-    outer_stages::<V, false>(roots, stages, offset, x);
+fn backward_kernel<V: Vector>(
+    roots: &Roots,
+    stages: &[Stage],
+    offset: usize,
+    x: &mut [f64],
+    next: usize,
+) {
+    outer_stages::<V, false>(roots, stages, offset, x, next);
 }
 
-dispatch!(pub fn forward = forward_kernel(roots: &Roots, stages: &[Stage], offset: usize, x: &mut [f64]));
-dispatch!(pub fn backward = backward_kernel(roots: &Roots, stages: &[Stage], offset: usize, x: &mut [f64]));
+dispatch!(pub fn forward = forward_kernel(roots: &Roots, stages: &[Stage], offset: usize, x: &mut [f64], next: usize));
+dispatch!(pub fn backward = backward_kernel(roots: &Roots, stages: &[Stage], offset: usize, x: &mut [f64], next: usize));
 
 #[inline(always)]
 fn transpose<V: Vector>(square: &mut Square<V>) {

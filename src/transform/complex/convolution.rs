@@ -115,7 +115,7 @@ dispatch!(fn round = round_kernel(points: &[f64], out: &mut [f64]));
 /// Writes the spectrum of some coefficients, which are followed by zeros.
 pub fn forward(isa: Isa, roots: &Roots, coefficients: &[f64], spectrum: &mut [f64]) {
     spread(isa, coefficients, spectrum);
-    butterflies::forward(isa, roots, &roots.stages, 0, spectrum);
+    butterflies::forward(isa, roots, &roots.stages, 0, spectrum, 0);
     finish(isa, roots, spectrum);
 }
 
@@ -128,7 +128,7 @@ pub fn backward(
     out: &mut [f64],
 ) {
     product(isa, roots, factors, scratch);
-    butterflies::backward(isa, roots, &roots.stages, 0, scratch);
+    butterflies::backward(isa, roots, &roots.stages, 0, scratch, 0);
     round(isa, scratch, out);
 }
 

@@ -73,33 +73,39 @@ impl Digits {
         Self { bits, fields, bias, rounder: f64::from_bits((bias << bits) - bias) }
     }
 
-    /// Writes the real or the imaginary `PART` of some pairs of vectors, and adds up their squares.
+    /// Writes the real or the imaginary `PART` of some pairs of vectors, and returns the sums of their
+    /// squares.
     #[inline(always)]
     fn load_pairs<V: Vector, const PART: usize>(
         &self,
         mut bytes: &[u8],
         sign: f64,
         pairs: &mut [[Complex<V>; 2]],
-        squares: &mut [V; 2],
-    ) {
+    ) -> V {
         // A quarter of the field is a quarter away from an integer, and rounds to the digit + 2^(b-1).
-        let rounder = V::splat(ROUNDER - power_of_two(50));
+        let (quarter, rounder) =
+            (V::splat(sign / 4.0), V::splat(sign * (ROUNDER - power_of_two(50))));
         let centre = V::splat(sign * (ROUNDER + power_of_two(self.bits as u32 - 1)));
         let (fields, step) = (self.fields, self.pair_bytes::<V>().min(WINDOW));
         // On four lanes both vectors start at the same byte.
         let second = if V::LANES == 8 { step / 2 } else { 0 };
+        let mut squares = V::splat(0.0);
         for pair in pairs {
             let window: &[u8; WINDOW] = bytes.first_chunk().expect("each pair has its window");
+            let mut own_squares = V::splat(0.0);
             for k in 0..2 {
                 let own = window[k * second..].first_chunk().expect("it starts by byte 32");
                 let field = V::fields(own, &fields[k % (MAX_LANES / V::LANES)]);
-                let digit = field.mul_add(V::splat(0.25), rounder).mul_sub(V::splat(sign), centre);
-                squares[k] = digit.mul_add(digit, squares[k]);
+                let digit = field.mul_add(quarter, rounder).sub(centre);
+                own_squares =
+                    if k == 0 { digit.mul(digit) } else { digit.mul_add(digit, own_squares) };
                 pair[k].0[1] = V::splat(0.0);
                 pair[k].0[PART] = digit;
             }
+            squares = squares.add(own_squares);
             bytes = &bytes[step..];
         }
+        squares
     }
 
     /// The bytes of two vectors of digits.
@@ -122,7 +128,7 @@ impl Digits {
             true => (length.saturating_sub(WINDOW - step - 1) as u32 / step as u32) as usize,
             false => 0,
         };
-        let mut squares = [V::splat(0.0); 2];
+        let mut squares = V::splat(0.0);
         let mut done = 0;
         while done < count {
             let at = done * step;
@@ -137,19 +143,14 @@ impl Digits {
                 )
             };
             let end = end.min(if done < half { half.min(count) } else { count });
-            match done < half {
-                true => self.load_pairs::<V, 0>(bytes, sign, &mut pairs[done..end], &mut squares),
-                false => self.load_pairs::<V, 1>(
-                    bytes,
-                    sign,
-                    &mut pairs[done - half..end - half],
-                    &mut squares,
-                ),
-            }
+            squares = squares.add(match done < half {
+                true => self.load_pairs::<V, 0>(bytes, sign, &mut pairs[done..end]),
+                false => self.load_pairs::<V, 1>(bytes, sign, &mut pairs[done - half..end - half]),
+            });
             done = end;
         }
         pairs[count.min(half)..].fill(bytemuck::Zeroable::zeroed());
-        squares[0].add(squares[1]).lanes().iter().sum()
+        squares.lanes().iter().sum()
     }
 
     /// Writes a square of limbs, from number `first` on, into each lane's run of so many bytes.

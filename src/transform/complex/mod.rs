@@ -22,7 +22,7 @@ use super::buffers::Loan;
 use super::simd::{Isa, Pack, Vector, dispatch, vectors, vectors_mut};
 use super::{Context, Operand};
 use crate::error::Result;
-use crate::tuning::{COMPLEX_MOST_POINTS, MANY_THREADS};
+use crate::tuning::{CACHED_BYTES, COMPLEX_MOST_POINTS, FETCHED_BYTES, MANY_THREADS};
 use butterflies::Inner;
 use pointwise::{Part, Sizes, pointwise};
 use roots::Stage;
@@ -80,6 +80,14 @@ impl Shape {
         2 * self.points + 16
     }
 
+    /// The doubles from entry `at` of so many to the one that is fetched while it is transformed, or
+    /// 0 for none. That pays where one entry fits the cache and all of them do not.
+    fn next(&self, at: usize, count: usize) -> usize {
+        let bytes = 8 * self.stride();
+        let pays = at + 1 < count && bytes <= FETCHED_BYTES && 2 * count * bytes > CACHED_BYTES;
+        if pays { self.stride() } else { 0 }
+    }
+
     /// The bytes held for B, `inner` x `columns`, and `rows` rows at a time.
     pub fn bytes(&self, rows: usize, inner: usize, columns: usize) -> usize {
         8 * self.stride() * (inner * columns + rows * inner.max(columns))
@@ -123,16 +131,17 @@ dispatch! {
 dispatch!(fn assemble = assemble_kernel(digits: &Digits, entry: &[f64], out: &mut [u64]));
 
 /// Takes the outer stages on one entry, or undoes them. With many threads, the parts that the first
-/// stage leaves are shared.
+/// stage leaves are shared. `next` is as [`Shape::next`] gives it.
 fn outer_stages(
     context: &Context,
     roots: &Roots,
     is_forward: bool,
     entry: &mut [f64],
+    next: usize,
 ) -> Result<()> {
     let take = |stages: &[Stage], offset: usize, x: &mut [f64]| match is_forward {
-        true => butterflies::forward(context.isa, roots, stages, offset, x),
-        false => butterflies::backward(context.isa, roots, stages, offset, x),
+        true => butterflies::forward(context.isa, roots, stages, offset, x, next),
+        false => butterflies::backward(context.isa, roots, stages, offset, x, next),
     };
     if context.threads < MANY_THREADS || !context.shares(entry.len() / 2) {
         take(&roots.stages, 0, entry);
@@ -168,10 +177,10 @@ fn transform(
     whole: bool,
 ) -> Result<f64> {
     let shared = context.shares(operands.len() * tables.shape.points);
-    let work = entries(tables.shape, spectrum).zip(operands);
-    let squares = context.map(shared, work, |(entry, &operand)| {
+    let work = entries(tables.shape, spectrum).zip(operands).enumerate();
+    let squares = context.map(shared, work, |(at, (entry, &operand))| {
         let square = load(context.isa, tables.digits, operand, entry);
-        outer_stages(context, tables.roots, true, entry)?;
+        outer_stages(context, tables.roots, true, entry, tables.shape.next(at, operands.len()))?;
         if whole {
             finish(context.isa, tables.roots, entry);
         }
@@ -188,6 +197,8 @@ pub struct Multiplier<'a> {
     sizes: Sizes,
     /// B, until it is transformed beside the first rows.
     pending: Option<Vec<Operand<'a>>>,
+    /// Whether B gets its inner stages then, or in each product.
+    is_b_whole: bool,
     /// From then on, the largest norm of an entry of B.
     norm: f64,
     memory: Loan<'a>,
@@ -202,6 +213,7 @@ impl<'a> Multiplier<'a> {
         inner: usize,
         terms: usize,
         rows: usize,
+        is_used_once: bool,
     ) -> Result<Self> {
         let sizes = Sizes { rows, inner, columns: b.len() / (terms * inner), terms };
         let tables = Tables {
@@ -209,8 +221,17 @@ impl<'a> Multiplier<'a> {
             roots: context.roots(shape.points)?,
             digits: context.digits(shape.bits),
         };
-        let memory = context.spectra.take(terms * shape.bytes(rows, inner, sizes.columns) / 8)?;
-        Ok(Self { context, tables, sizes, pending: Some(b), norm: f64::INFINITY, memory })
+        let memory = context.spectra(terms * shape.bytes(rows, inner, sizes.columns) / 8)?;
+        let is_b_whole = sizes.is_column() || !is_used_once;
+        Ok(Self {
+            context,
+            tables,
+            sizes,
+            is_b_whole,
+            pending: Some(b),
+            norm: f64::INFINITY,
+            memory,
+        })
     }
 
     /// Multiplies the rows `a` by B, unless the bound on the error fails for them. For each entry
@@ -220,7 +241,7 @@ impl<'a> Multiplier<'a> {
         a: &[Operand<'_>],
         collect: impl Fn(&mut dyn FnMut(&mut [u64])) -> T + Sync,
     ) -> Result<Option<Vec<T>>> {
-        let Self { context, tables, .. } = *self;
+        let Self { context, tables, is_b_whole, .. } = *self;
         let Sizes { inner, columns: count, terms, .. } = self.sizes;
         let sizes = Sizes { rows: a.len() / (terms * inner), ..self.sizes };
         let (shape, width) = (tables.shape, sizes.width());
@@ -228,7 +249,7 @@ impl<'a> Multiplier<'a> {
         let spectrum = &mut rest[..shape.stride() * width];
         let (pending, known) = (self.pending.take(), self.norm);
         let of_b = |b: &mut [f64]| {
-            pending.map_or(Ok(known), |own| transform(context, tables, &own, b, true))
+            pending.map_or(Ok(known), |own| transform(context, tables, &own, b, is_b_whole))
         };
         let norm;
         (self.norm, norm) = match context.shares(shape.points) {
@@ -250,13 +271,21 @@ impl<'a> Multiplier<'a> {
         }
         context.map(shared, parts.iter_mut().enumerate(), |(at, a)| {
             let first_square = at * points / context.isa.lanes().pow(2);
-            let part = Part { roots: tables.roots, first_square, a, b, stride: shape.stride() };
+            let part = Part {
+                roots: tables.roots,
+                first_square,
+                a,
+                b,
+                stride: shape.stride(),
+                is_b_whole,
+            };
             pointwise(context, sizes, part)
         })?;
 
-        let products = entries(shape, spectrum).take(sizes.rows * terms * count);
-        let written = |entry: &mut [f64]| {
-            outer_stages(context, tables.roots, false, entry)?;
+        let count = sizes.rows * terms * count;
+        let products = entries(shape, spectrum).take(count).enumerate();
+        let written = |(at, entry): (usize, &mut [f64])| {
+            outer_stages(context, tables.roots, false, entry, shape.next(at, count))?;
             Ok(collect(&mut |out| assemble(context.isa, tables.digits, entry, out)))
         };
         context.map(shared, products, written).map(Some)

@@ -1,11 +1,12 @@
 //! The product of two complex matrices at each point of a spectrum.
 //!
 //! It goes square by square. The inner stages of A and of the product are taken on the way, so
-//! that their arithmetic hides the wait for the next square of each entry.
+//! that their arithmetic hides the wait for the next square of each entry. So are those of a B that
+//! is used once.
 
 use super::super::simd::{Arith, MAX_LANES, Pack, Vector, dispatch, prefetch};
 use super::super::simd::{vectors, vectors_mut};
-use super::butterflies::Inner;
+use super::butterflies::{Inner, Square};
 use super::{Complex, Context, Roots};
 use crate::error::Result;
 
@@ -23,6 +24,11 @@ impl Sizes {
     /// The entries that hold A, and then A B in its place.
     pub fn width(&self) -> usize {
         self.rows * self.terms * self.inner.max(self.columns)
+    }
+
+    /// Whether B is one column of integers.
+    pub fn is_column(&self) -> bool {
+        self.columns == 1 && self.terms == 1
     }
 
     /// The entries of A, B and A B.
@@ -43,9 +49,11 @@ pub struct Part<'a, 'b> {
     pub first_square: usize,
     /// A has had the outer stages, and the product is left in need of them.
     pub a: &'a mut [&'b mut [f64]],
-    /// B has had all stages. Its entries are so many doubles apart.
+    /// B has had the outer stages. Its entries are so many doubles apart.
     pub b: &'a [f64],
     pub stride: usize,
+    /// Whether B has had the inner stages too. A single column must have.
+    pub is_b_whole: bool,
 }
 
 /// a b + sum.
@@ -63,21 +71,30 @@ fn ask_for<V: Vector>(first: *const Complex<V>, count: usize) {
     }
 }
 
-/// Part of the product at one vector of points: M rows by N columns, side by side in registers.
+/// The first N runs of some length, which are taken off `x`.
+#[inline(always)]
+fn take<'a, T, const N: usize>(x: &mut &'a [T], length: usize) -> [&'a [T]; N] {
+    std::array::from_fn(
+        #[inline(always)]
+        |_| x.split_off(..length).expect("the matrix is whole"),
+    )
+}
+
+/// Part of the product at one vector of points: M rows by the next N columns of `b`, side by side in
+/// registers. `out` starts at its first entry.
 #[inline(always)]
 fn block<V: Vector, const M: usize, const N: usize>(
-    sizes: Sizes,
-    a: &[Complex<V>],
-    b: &[Complex<V>],
+    Sizes { inner, columns, terms, .. }: Sizes,
+    rows: [&[Complex<V>]; M],
+    b: &mut &[Complex<V>],
     out: &mut [Complex<V>],
 ) {
-    let Sizes { inner, columns, terms, .. } = sizes;
     let length = terms * inner;
+    let other: [_; N] = take(b, length);
     for e in 0..terms {
         let count = (e + 1) * inner;
-        let rows: [&[Complex<V>]; M] = std::array::from_fn(|i| &a[i * length..][..count]);
-        let other: [&[Complex<V>]; N] =
-            std::array::from_fn(|j| &b[(j + 1) * length - count..][..count]);
+        let rows: [_; M] = std::array::from_fn(|i| &rows[i][..count]);
+        let other: [_; N] = std::array::from_fn(|j| &other[j][length - count..][..count]);
         let mut sums = [[Complex::<V>::splat(0.0); N]; M];
         for k in 0..count {
             for i in 0..M {
@@ -104,40 +121,81 @@ fn block_sides<V: Vector>() -> [usize; 2] {
     [if V::IS_PORTABLE { 2 } else { 3 }, if V::LANES == 8 { 3 } else { 2 }]
 }
 
-/// The product at one vector of points. It calls `between` after each block.
+/// The next M rows of `a` times `b`. It calls `between` after each block.
+#[inline(always)]
+fn stripe<V: Vector, const M: usize>(
+    sizes: Sizes,
+    a: &mut &[Complex<V>],
+    mut b: &[Complex<V>],
+    out: &mut [Complex<V>],
+    between: &mut impl FnMut(),
+) {
+    let rows = take(a, sizes.terms * sizes.inner);
+    let mut j = 0;
+    while j < sizes.columns {
+        let width = next_block(sizes.columns - j, block_sides::<V>()[1]);
+        match width {
+            3 if V::LANES == 8 => block::<V, M, 3>(sizes, rows, &mut b, &mut out[j..]),
+            2 => block::<V, M, 2>(sizes, rows, &mut b, &mut out[j..]),
+            _ => block::<V, M, 1>(sizes, rows, &mut b, &mut out[j..]),
+        }
+        between();
+        j += width;
+    }
+}
+
+/// The product at one vector of points.
 #[inline(always)]
 fn product<V: Vector>(
     sizes: Sizes,
-    a: &[Complex<V>],
+    mut a: &[Complex<V>],
     b: &[Complex<V>],
     out: &mut [Complex<V>],
     between: &mut impl FnMut(),
 ) {
-    let Sizes { rows, inner, columns, terms } = sizes;
-    let [most_rows, most_columns] = block_sides::<V>();
     let mut i = 0;
-    while i < rows {
-        let height = next_block(rows - i, most_rows);
-        let mut j = 0;
-        while j < columns {
-            let width = next_block(columns - j, most_columns);
-            let (a, b) = (&a[i * terms * inner..], &b[j * terms * inner..]);
-            let out = &mut out[i * terms * columns + j..];
-            match (height, width) {
-                (3, 3) if V::LANES == 8 && !V::IS_PORTABLE => block::<V, 3, 3>(sizes, a, b, out),
-                (3, 2) if !V::IS_PORTABLE => block::<V, 3, 2>(sizes, a, b, out),
-                (3, 1) if !V::IS_PORTABLE => block::<V, 3, 1>(sizes, a, b, out),
-                (2, 3) if V::LANES == 8 => block::<V, 2, 3>(sizes, a, b, out),
-                (2, 2) => block::<V, 2, 2>(sizes, a, b, out),
-                (2, 1) => block::<V, 2, 1>(sizes, a, b, out),
-                (1, 3) if V::LANES == 8 => block::<V, 1, 3>(sizes, a, b, out),
-                (1, 2) => block::<V, 1, 2>(sizes, a, b, out),
-                _ => block::<V, 1, 1>(sizes, a, b, out),
-            }
-            between();
-            j += width;
+    while i < sizes.rows {
+        let height = next_block(sizes.rows - i, block_sides::<V>()[0]);
+        let out = &mut out[i * sizes.terms * sizes.columns..];
+        match height {
+            3 if !V::IS_PORTABLE => stripe::<V, 3>(sizes, &mut a, b, out, between),
+            2 => stripe::<V, 2>(sizes, &mut a, b, out, between),
+            _ => stripe::<V, 1>(sizes, &mut a, b, out, between),
         }
         i += height;
+    }
+}
+
+/// One square of a matrix, as one *plane* of its entries for each vector of points.
+struct Planes<'a, V>([&'a mut [Complex<V>]; MAX_LANES]);
+
+impl<'a, V: Vector> Planes<'a, V> {
+    /// They are taken off `room`. Odd steps between them spread them over the cache.
+    #[inline(always)]
+    fn new(room: &mut &'a mut [Complex<V>], entries: usize) -> Self {
+        Self(std::array::from_fn(
+            #[inline(always)]
+            |k| match k < V::LANES {
+                true => &mut room.split_off_mut(..entries | 1).expect("there is room")[..entries],
+                false => &mut [],
+            },
+        ))
+    }
+
+    #[inline(always)]
+    fn set(&mut self, entry: usize, square: &[Complex<V>]) {
+        for k in 0..V::LANES {
+            self.0[k][entry] = square[k];
+        }
+    }
+
+    #[inline(always)]
+    fn get(&self, entry: usize) -> Square<V> {
+        let mut square = [Complex::<V>::splat(0.0); MAX_LANES];
+        for k in 0..V::LANES {
+            square[k] = self.0[k][entry];
+        }
+        square
     }
 }
 
@@ -145,53 +203,49 @@ fn product<V: Vector>(
 fn matrices_kernel<V: Vector>(sizes: Sizes, part: Part<'_, '_>, scratch: &mut [f64]) {
     let [a_count, b_count, count] = sizes.entries();
     let (b, stride) = (vectors::<Complex<V>>(part.b), part.stride / (2 * V::LANES));
-    // All three hold one vector of each entry, and then the next. Odd steps spread them over the cache.
-    let [a_step, b_step, step] = sizes.entries().map(|count| count | 1);
-    let (a, rest) = vectors_mut::<Complex<V>>(scratch).split_at_mut(V::LANES * a_step);
-    let (out, own_b) = rest.split_at_mut(V::LANES * step);
+    let mut room = vectors_mut::<Complex<V>>(scratch);
+    let mut a = Planes::new(&mut room, a_count);
+    let out = Planes::new(&mut room, count);
+    let mut own_b = Planes::new(&mut room, b_count);
+    let mut entries: Vec<&mut [Complex<V>]> =
+        part.a.iter_mut().map(|entry| vectors_mut(entry)).collect();
     let [height, width] = block_sides::<V>();
     let blocks = V::LANES * sizes.rows.div_ceil(height) * sizes.columns.div_ceil(width);
-    let entries_for_a_block = b_count.div_ceil(blocks);
-    for square in 0..part.a[0].len() / (2 * V::LANES * V::LANES) {
+    let (entries_for_a_block, half) = (b_count.div_ceil(blocks), V::LANES / 2);
+    for square in 0..entries[0].len() / V::LANES {
         let (inner, at) =
             (Inner::<V>::new(part.roots, part.first_square + square), square * V::LANES);
         let b = &b[part.first_square * V::LANES + at..];
-        for (i, entry) in part.a[..a_count].iter().enumerate() {
-            let entry = &vectors::<Complex<V>>(entry)[at..];
-            ask_for(entry.as_ptr().wrapping_add(V::LANES), V::LANES);
-            let spectrum = inner.forward(entry);
-            for k in 0..V::LANES {
-                a[k * a_step + i] = spectrum[k];
-            }
+        // Half of the next square of A is asked for on the way in, and half on the way out.
+        for (i, entry) in (0..a_count).zip(&entries) {
+            let entry = &entry[at..at + V::LANES];
+            ask_for(entry.as_ptr().wrapping_add(V::LANES), half);
+            a.set(i, &inner.forward(entry));
         }
-        for i in 0..b_count {
-            let entry = &b[i * stride..][..V::LANES];
-            for k in 0..V::LANES {
-                own_b[k * b_step + i] = entry[k];
+        if part.is_b_whole {
+            for i in 0..b_count {
+                own_b.set(i, &b[i * stride..][..V::LANES]);
+            }
+        } else {
+            for i in 0..b_count {
+                own_b.set(i, &inner.forward(&b[i * stride..]));
             }
         }
         // The next square of B is asked for a few entries at a time, between the blocks.
-        let mut wanted = 0..b_count;
+        let mut asked = 0;
         let mut ask_for_more = || {
-            for i in wanted.by_ref().take(entries_for_a_block) {
-                ask_for(b.as_ptr().wrapping_add(i * stride + V::LANES), V::LANES);
+            for _ in 0..entries_for_a_block.min(b_count - asked) {
+                ask_for(b.as_ptr().wrapping_add(asked * stride + V::LANES), V::LANES);
+                asked += 1;
             }
         };
         for k in 0..V::LANES {
-            product(
-                sizes,
-                &a[k * a_step..],
-                &own_b[k * b_step..],
-                &mut out[k * step..],
-                &mut ask_for_more,
-            );
+            product(sizes, a.0[k], own_b.0[k], out.0[k], &mut ask_for_more);
         }
-        for (i, entry) in part.a[..count].iter_mut().enumerate() {
-            let mut spectrum = [out[i]; MAX_LANES];
-            for k in 0..V::LANES {
-                spectrum[k] = out[k * step + i];
-            }
-            inner.backward(spectrum, &mut vectors_mut::<Complex<V>>(entry)[at..]);
+        for (i, entry) in (0..count).zip(&mut entries) {
+            let entry = &mut entry[at..at + V::LANES];
+            ask_for(entry.as_ptr().wrapping_add(V::LANES + half), half);
+            inner.backward(out.get(i), entry);
         }
     }
 }
@@ -223,7 +277,7 @@ dispatch!(fn column = column_kernel(sizes: Sizes, part: Part<'_, '_>));
 
 /// Replaces A by A B in some squares.
 pub fn pointwise(context: &Context, sizes: Sizes, part: Part<'_, '_>) -> Result<()> {
-    if sizes.columns == 1 && sizes.terms == 1 {
+    if sizes.is_column() {
         column(context.isa, sizes, part);
     } else {
         let mut scratch = context.scratch.take(sizes.scratch(context.isa.lanes()))?;

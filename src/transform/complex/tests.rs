@@ -51,9 +51,16 @@ fn products_are_exact_at_the_bound_and_refused_past_it() {
                     )
                 };
                 let (x, y, too_large) = (number(size), number(size), number(2 * size));
-                let mut multiplier =
-                    Multiplier::new(&context, shape, vec![operand(&y); inner], inner, 1, 1)
-                        .unwrap();
+                let mut multiplier = Multiplier::new(
+                    &context,
+                    shape,
+                    vec![operand(&y); inner],
+                    inner,
+                    1,
+                    1,
+                    style % 2 == 0,
+                )
+                .unwrap();
                 let mut times = |x| {
                     multiplier
                         .times(&vec![operand(x); inner], |fill| {
