@@ -4,7 +4,7 @@ use super::Recurrence;
 use super::common_factor::CommonFactor;
 use super::track::{Block, Shape, Track};
 use crate::error::Result;
-use crate::intmat::{Matrix, operand};
+use crate::intmat::{List, Matrix, operand};
 use crate::transform::digits::Digits;
 use crate::transform::{Context, Operand, chain, padic_chain};
 use crate::tuning;
@@ -96,10 +96,14 @@ impl Companion {
     }
 
     /// The coefficients of D^e in a leaf, column by column.
-    fn by_columns<'a>(&self, leaf: &'a Matrix, e: usize) -> impl Iterator<Item = Operand<'a>> {
+    fn by_columns<'a>(
+        &self,
+        leaves: &'a List,
+        leaf: usize,
+        e: usize,
+    ) -> impl Iterator<Item = Operand<'a>> {
         let Shape { order: r, terms, .. } = self.shape;
-        (0..r)
-            .flat_map(move |j| (0..r).map(move |i| operand(&leaf.entries[(i * terms + e) * r + j])))
+        (0..r).flat_map(move |j| (0..r).map(move |i| leaves.entry(leaf, (i * terms + e) * r + j)))
     }
 
     fn finish_modulo_p(&self, context: &Context, block: &Block<'_>, out: &mut [u64]) -> Result<()> {
@@ -118,7 +122,9 @@ impl Companion {
             start: &digits(block.rows.entries.iter().chain([factor]).map(operand).collect()),
             exponent,
             leaves: &digits(
-                block.leaves.iter().flat_map(|leaf| self.by_columns(leaf, 0)).collect(),
+                (0..block.leaves.len())
+                    .flat_map(|leaf| self.by_columns(block.leaves, leaf, 0))
+                    .collect(),
             ),
             leaf_steps: block.leaf_steps,
             coefficients: &digits(values.iter().chain(increments).map(operand).collect()),
@@ -142,9 +148,10 @@ impl Companion {
         let digits = |entries: Vec<Operand<'_>>| Digits::new(&entries, largest);
         let rows: Vec<Digits> =
             (0..terms).map(|e| digits(block.rows.term(e).map(operand).collect())).collect();
-        let of_leaf =
-            |leaf| (0..terms).map(|e| digits(self.by_columns(leaf, e).collect())).collect();
-        let factors: Vec<Vec<Digits>> = block.leaves.iter().map(of_leaf).collect();
+        let of_leaf = |leaf| {
+            (0..terms).map(|e| digits(self.by_columns(block.leaves, leaf, e).collect())).collect()
+        };
+        let factors: Vec<Vec<Digits>> = (0..block.leaves.len()).map(of_leaf).collect();
 
         let groups = block.primes.chunks(lanes).zip(block.steps.chunks(lanes));
         let work = groups.zip(out.chunks_mut(lanes * words));

@@ -3,6 +3,7 @@
 //! Each part counts the limbs that go through a transform, as the algorithms page describes the
 //! work. The prices, and the counts that are fitted, are in [`tuning`].
 
+use super::supply::Lengths;
 use super::track::Track;
 use super::{Layout, Problem};
 use crate::tuning;
@@ -45,6 +46,10 @@ struct Tree {
     group: f64,
     leaves: f64,
     leaf_steps: f64,
+    /// The leaves in a run that is made by differences, if any is.
+    run: Option<f64>,
+    /// The share of the forest's steps that the tables of differences are made from.
+    seeds: f64,
     blocks: f64,
     primes: f64,
     has_vector_leaves: bool,
@@ -69,20 +74,33 @@ impl Tree {
         tuning::transform_limb_cost(self.product / self.leaves.sqrt())
     }
 
-    fn climb(&self) -> f64 {
+    /// A climb from leaves that are made step by step, or else from runs of so many that cost nothing.
+    fn climb_from(&self, run: Option<f64>) -> f64 {
+        let in_block = (self.leaves / self.blocks / run.unwrap_or(1.0)).log2().max(0.0);
         let levels = if self.later > 0.0 {
-            self.leaves.log2()
+            in_block + self.blocks.log2()
         } else {
             // The last tree needs no product along its right edge, down to its last block.
             let needed = 1.0 - 1.0 / self.blocks;
-            needed * (self.leaves / self.blocks).log2()
-                + (self.blocks.log2() - 2.0 * needed).max(0.0)
+            needed * in_block + (self.blocks.log2() - 2.0 * needed).max(0.0)
         };
         let per_limb = TRANSFORMS_IN_A_PRODUCT * self.typical_transform() + self.pointwise();
         let products =
             (self.entries() + tuning::CLIMB_EXTRA_ENTRIES) * self.product * levels * per_limb;
         let step = tuning::leaf_step_cost(self.product / self.leaves, self.has_vector_leaves);
-        products + self.entries() * self.leaves * self.leaf_steps * step
+        let steps = if run.is_none() { self.leaves * self.leaf_steps } else { 0.0 };
+        products + self.entries() * steps * step
+    }
+
+    fn climb(&self) -> f64 {
+        let Some(run) = self.run else { return self.climb_from(None) };
+        let table = |leaves: f64| {
+            let count = self.leaves / leaves;
+            count * tuning::difference_cost(leaves * self.leaf_steps, self.product / count)
+        };
+        let tables = self.entries() * (table(1.0) + if run > 1.0 { table(run) } else { 0.0 });
+        let above = self.climb_from(Some(run));
+        above + tables + self.seeds * (self.climb_from(None) - above + tables)
     }
 
     fn descent(&self) -> f64 {
@@ -140,6 +158,7 @@ impl Layout {
         let length = (end - indices.start) as f64;
         let steps = length * shape.stride as f64;
         let leaf_steps = (self.leaf_steps(problem, shape) as f64).min(steps);
+        let Lengths { leaf, run, .. } = self.forest_lengths(problem, shape);
         let tree = Tree {
             order: shape.order as f64,
             rows: shape.rows as f64,
@@ -151,6 +170,8 @@ impl Layout {
             group: self.group_limbs(problem).max(1.0),
             leaves: steps / leaf_steps,
             leaf_steps,
+            run: run.map(|run| (run / leaf) as f64),
+            seeds: run.map_or(0.0, |run| (run * run) as f64 / (stops.end() * shape.stride) as f64),
             blocks: (length / self.block as f64).max(1.0),
             primes: estimated_count(&stops.primes_at(&(indices.start..end))),
             has_vector_leaves: track.has_vector_leaves(end * shape.stride),

@@ -9,7 +9,7 @@ use super::moduli::Node;
 use super::supply::Given;
 use super::track::{Block, Track};
 use crate::error::Result;
-use crate::intmat::{Matrix, discard};
+use crate::intmat::{List, Matrix, discard};
 use crate::transform::Context;
 use crate::tuning;
 
@@ -18,19 +18,20 @@ pub enum Stored {
     /// The node has no primes.
     Nothing,
     /// The products of the block's runs of steps, up to its last prime.
-    Leaves(Vec<Matrix>),
+    Leaves(List),
     /// The children, and the product over the left one if the right one has primes.
     Fork(Box<[Stored; 2]>, Option<Matrix>),
 }
 
 impl Stored {
-    /// All that it holds, from left to right.
-    pub fn matrices(&self) -> Vec<&Matrix> {
+    /// Visits all that it holds, from left to right.
+    pub fn visit(&self, visitor: &mut dyn FnMut(&Matrix) -> Result<()>) -> Result<()> {
         match self {
-            Self::Nothing => Vec::new(),
-            Self::Leaves(leaves) => leaves.iter().collect(),
+            Self::Nothing => Ok(()),
+            Self::Leaves(leaves) => leaves.matrices().iter().try_for_each(visitor),
             Self::Fork(children, crossing) => {
-                children.iter().flat_map(Self::matrices).chain(crossing).collect()
+                children.iter().try_for_each(|child| child.visit(visitor))?;
+                crossing.iter().try_for_each(visitor)
             }
         }
     }
@@ -62,13 +63,13 @@ impl RemainderTree<'_> {
         node.primes().last().map_or(0, |&p| self.steps_to(node, p) / self.leaf_steps)
     }
 
-    /// Undoes [`Stored::matrices`].
+    /// Builds the products again, from the matrices that [`Stored::visit`] meets.
     pub fn restore(&self, node: &Node, next: &mut dyn FnMut() -> Result<Matrix>) -> Result<Stored> {
         Ok(match node.children.as_deref() {
             None if node.primes().is_empty() => Stored::Nothing,
-            None => Stored::Leaves(
+            None => Stored::Leaves(List::Apart(
                 (0..self.leaves_needed(node)).map(|_| next()).collect::<Result<_>>()?,
-            ),
+            )),
             Some([left, right]) => {
                 let children = [self.restore(left, next)?, self.restore(right, next)?];
                 Stored::Fork(
@@ -95,18 +96,23 @@ impl RemainderTree<'_> {
         if leaves.is_empty() {
             let all = (node.indices.end - node.indices.start) * stride / self.leaf_steps;
             let count = if whole && runs.is_empty() { all } else { needed };
-            leaves =
-                self.track.leaves(context, node.indices.start * stride, self.leaf_steps, count)?;
+            leaves = List::Apart(self.track.leaves(
+                context,
+                node.indices.start * stride,
+                self.leaf_steps,
+                count,
+            )?);
         }
         let (factors, common) = match runs.is_empty() {
             true => (&leaves, self.common_factor),
             false => (&runs, self.rest_of_factor),
         };
-        let mut product = whole.then(|| Matrix::product_of(context, factors)).transpose()?;
+        let mut product =
+            whole.then(|| Matrix::product_of(context, &factors.matrices())).transpose()?;
         if let Some((product, common)) = product.as_mut().zip(common) {
             *product = common.divide(context, product)?;
         }
-        leaves.truncate(needed as usize);
+        let leaves = leaves.take(needed as usize);
         let stored =
             if node.primes().is_empty() { Stored::Nothing } else { Stored::Leaves(leaves) };
         Ok((stored, product))
@@ -198,7 +204,7 @@ impl RemainderTree<'_> {
     fn finish_block(
         &self,
         node: &Node,
-        leaves: &[Matrix],
+        leaves: &List,
         rows: &Matrix,
         out: &mut [u64],
     ) -> Result<()> {

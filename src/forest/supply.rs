@@ -8,7 +8,7 @@
 use super::common_factor::CommonFactor;
 use super::track::Track;
 use crate::error::Result;
-use crate::intmat::{Matrix, Sequence};
+use crate::intmat::{List, Matrix, Sequence};
 use crate::transform::Context;
 use crate::tuning;
 use std::ops::Range;
@@ -25,9 +25,9 @@ pub struct Lengths {
 /// What is made for a block ahead of its climb. The climb makes what is missing.
 #[derive(Default)]
 pub struct Given {
-    pub leaves: Vec<Matrix>,
+    pub leaves: List,
     /// Their product is the block's, but for [`Supply::rest`].
-    pub runs: Vec<Matrix>,
+    pub runs: List,
 }
 
 /// It serves consecutive trees of one track.
@@ -60,20 +60,14 @@ fn seeds(
     let count = 2 * (steps as usize + 1);
     let mut halves =
         Sequence::new(context, &seeds(context, track, leaf, first, steps / 2)?, count)?;
-    let halves = halves.take(context, count)?;
-    context.map(true, halves.chunks(2), |pair| Matrix::product_of(context, pair))
+    let mut halves = halves.take(context, count)?;
+    let pairs = (0..=steps).map(|_| halves.take(2));
+    context.map(true, pairs, |pair| Matrix::product_of(context, &pair.matrices()))
 }
 
-/// The next `count` matrices of a sequence, if there is one, in lists of `each`.
-fn lists(
-    context: &Context,
-    sequence: &mut Option<Sequence>,
-    count: u64,
-    each: u64,
-) -> Result<impl Iterator<Item = Vec<Matrix>> + use<>> {
-    let all = sequence.as_mut().map(|sequence| sequence.take(context, count as usize));
-    let mut all = all.transpose()?.unwrap_or_default().into_iter();
-    Ok(std::iter::repeat_with(move || all.by_ref().take(each as usize).collect()))
+/// The next `count` matrices of a sequence, if there is one.
+fn next(context: &Context, sequence: &mut Option<Sequence>, count: u64) -> Result<List> {
+    sequence.as_mut().map_or(Ok(List::default()), |sequence| sequence.take(context, count as usize))
 }
 
 impl Supply {
@@ -135,11 +129,12 @@ impl Supply {
         }
         self.steps.start = steps.end;
         let run = run.unwrap_or(leaf);
-        let (leaves, runs) = context.join(
-            || lists(context, &mut self.leaves, length / leaf, block / leaf),
-            || lists(context, &mut self.runs, length / run, block / run),
+        let (mut leaves, mut runs) = context.join(
+            || next(context, &mut self.leaves, length / leaf),
+            || next(context, &mut self.runs, length / run),
         )?;
-        let blocks = leaves.zip(runs).take((length / block) as usize);
-        Ok(blocks.map(|(leaves, runs)| Given { leaves, runs }).collect())
+        let [in_leaves, in_runs] = [leaf, run].map(|steps| (block / steps) as usize);
+        let given = |_| Given { leaves: leaves.take(in_leaves), runs: runs.take(in_runs) };
+        Ok((0..length / block).map(given).collect())
     }
 }

@@ -209,10 +209,8 @@ impl Tasks {
 
     /// Writes the products of a tree. Its moduli are cheaper to make again than to send.
     pub fn write_tree(&self, tree: &Tree, out: &mut Words<impl Write>) -> Result<()> {
-        tree.stored
-            .iter()
-            .flat_map(Stored::matrices)
-            .try_for_each(|matrix| out.put_integers(&matrix.entries))
+        let mut write = |matrix: &Matrix| out.put_integers(&matrix.entries);
+        tree.stored.iter().try_for_each(|stored| stored.visit(&mut write))
     }
 
     pub fn read_tree(

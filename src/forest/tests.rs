@@ -1,5 +1,6 @@
 //! Both methods against a plain loop, on random recurrences and every instruction set.
 
+use super::supply::{Lengths, Supply};
 use super::track::{Block, Shape};
 use super::*;
 use crate::error::Result;
@@ -114,6 +115,43 @@ fn every_order_matches_the_loop() {
             let problem = Problem { tracks, stops: halfway(3..1500, 0) };
             for (p, got) in results(&context, &problem, 1e12).into_iter().step_by(11) {
                 assert_eq!(got[0], by_loop(&recurrence, p, r, p / 2), "{r} {p}");
+            }
+        }
+    }
+}
+
+/// Each step is a multiple of k + 1, so the products have the common factor. The first tree has no
+/// primes, and its leaves are not made.
+#[test]
+fn runs_by_differences_give_the_products_of_the_steps() {
+    let mut rng = Rng::with_seed(15);
+    for context in Context::each(1 << 22) {
+        for (terms, run, bits) in [(1, 4, 1), (1, 32, 90), (1, 64, 1), (2, 16, 1), (3, 32, 9)] {
+            let mut recurrence = random_recurrence(&mut rng, 3, bits);
+            recurrence.coefficients.iter_mut().for_each(|c| c[0] = c[1].clone());
+            let track = Companion::new(recurrence, 3, 1).with_common_factor().with_terms(terms);
+            let (leaf, block, first) = (4, 64, rng.u64(..1000));
+            let end = first + 9 * block;
+            let common = track.common_factor(block, end).unwrap();
+            let mut supply = Supply::new(Lengths { leaf, run: Some(run), block }, first..end);
+            for blocks in [0..2, 2..3, 3..9] {
+                let steps = first + blocks.start * block..first + blocks.end * block;
+                let has_primes = blocks.start > 0;
+                let all = supply.next_tree(&context, &track, Some(&common), steps, has_primes);
+                for (i, given) in blocks.zip(all.unwrap()) {
+                    let leaves =
+                        track.leaves(&context, first + i * block, leaf, block / leaf).unwrap();
+                    assert_eq!(*given.leaves.matrices() == leaves, has_primes || run == leaf);
+                    assert_eq!(given.runs.is_empty(), run == leaf);
+                    if let Some(rest) = &supply.rest {
+                        let product =
+                            |factors: &[Matrix]| Matrix::product_of(&context, factors).unwrap();
+                        let got = rest.divide(&context, &product(&given.runs.matrices()));
+                        assert!(
+                            got.unwrap() == common.divide(&context, &product(&leaves)).unwrap()
+                        );
+                    }
+                }
             }
         }
     }

@@ -5,7 +5,7 @@
 
 use super::common_factor::CommonFactor;
 use crate::error::Result;
-use crate::intmat::Matrix;
+use crate::intmat::{List, Matrix};
 use crate::transform::Context;
 use crate::tuning;
 use rug::Integer;
@@ -70,7 +70,7 @@ pub struct Block<'a> {
     /// What has been divided out of `rows`: a common factor, so many times.
     pub divided: Option<(&'a CommonFactor, u64)>,
     /// The products of the block's runs of `leaf_steps` steps, up to its last prime.
-    pub leaves: &'a [Matrix],
+    pub leaves: &'a List,
     pub leaf_steps: u64,
     pub primes: &'a [u64],
     /// For each prime, the steps from the start of the block to its stop.

@@ -5,6 +5,7 @@ mod division;
 mod exact;
 mod kronecker;
 mod limbs;
+mod list;
 mod product;
 mod sequence;
 #[cfg(test)]
@@ -14,6 +15,7 @@ pub use division::{Divisor, divide_exactly};
 pub use exact::ExactDivisor;
 pub use kronecker::convolutions;
 pub use limbs::{from_twos_complement, operand};
+pub use list::List;
 pub use product::mul;
 pub use sequence::Sequence;
 

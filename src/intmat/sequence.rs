@@ -1,12 +1,12 @@
 //! Matrices whose entries are polynomials in their number, one after another, by finite differences.
 
 use super::Matrix;
-use super::limbs::{from_twos_complement, operand};
+use super::limbs::operand;
+use super::list::{List, Packed};
 use crate::error::Result;
-use crate::transform::differences::{Differences, STEPS_IN_A_SWEEP};
+use crate::transform::differences::Differences;
 use crate::transform::{Context, Operand};
 use rug::Integer;
-use std::collections::VecDeque;
 
 /// Bits computed beyond a value's own. They must repeat its sign, which is a check.
 const GUARD: u32 = 24;
@@ -16,26 +16,20 @@ pub struct Sequence {
     /// A matrix of their shape, with no entries.
     shape: Matrix,
     tables: Vec<Differences>,
-    /// The last sweep may have made a few more than were wanted.
-    made: VecDeque<Matrix>,
     /// So many more are sure to fit the tables.
     left: usize,
 }
 
-/// The next values of a table: `count` of them, and those that are left of the last sweep.
-fn values(context: &Context, table: &mut Differences, count: usize) -> Result<Vec<Integer>> {
-    let mut room = table.room()?;
-    let mut values = Vec::with_capacity(count.next_multiple_of(STEPS_IN_A_SWEEP));
-    while values.len() < count {
+/// The next `count` values of a table.
+fn values(context: &Context, table: &mut Differences, count: usize) -> Result<Packed> {
+    let mut values = Packed::with_capacity(count, table.limbs());
+    for _ in 0..count {
         context.control.check()?;
-        table.sweep(&mut room);
-        values.extend((0..STEPS_IN_A_SWEEP).map(|step| {
-            from_twos_complement(room.limbs(), |limbs| {
-                room.write(step, limbs);
-                let top = limbs[limbs.len() - 1] as i64 >> (64 - GUARD);
-                assert!(top == 0 || top == -1, "a value has outgrown its differences");
-            })
-        }));
+        values.push(|limbs| {
+            table.next(limbs);
+            let top = limbs[limbs.len() - 1] as i64 >> (64 - GUARD);
+            assert!(top == 0 || top == -1, "a value has outgrown its differences");
+        });
     }
     Ok(values)
 }
@@ -64,10 +58,10 @@ fn binomial_bits(n: usize, count: usize) -> Vec<u32> {
 }
 
 /// x_0, -x_1, x_2, ...
-fn alternating<'a>(xs: impl Iterator<Item = &'a Integer>) -> Vec<Operand<'a>> {
+fn alternating<'a>(xs: impl Iterator<Item = Operand<'a>>) -> Vec<Operand<'a>> {
     let signed =
         |(k, x): (usize, Operand<'a>)| Operand { negative: x.negative ^ (k % 2 == 1), ..x };
-    xs.map(operand).enumerate().map(signed).collect()
+    xs.enumerate().map(signed).collect()
 }
 
 impl Sequence {
@@ -77,29 +71,20 @@ impl Sequence {
     /// Newton's formula gives f(n) as the sum of C(n, k) d_k, where d_k is the k-th difference at 0.
     /// Conversely (-1)^n d_n is the sum of C(n, k) (-1)^k f(k). So one kernel does both.
     pub fn new(context: &Context, seeds: &[Matrix], count: usize) -> Result<Self> {
-        let [for_seeds, for_all] =
-            [seeds.len(), count].map(|n| binomial_bits(n + STEPS_IN_A_SWEEP, seeds.len()));
+        let [for_seeds, for_all] = [seeds.len(), count].map(|n| binomial_bits(n, seeds.len()));
         let tables = context.map(true, 0..seeds[0].entries.len(), |at| {
-            let entries = alternating(seeds.iter().map(|seed| &seed.entries[at]));
+            let entries = alternating(seeds.iter().map(|seed| operand(&seed.entries[at])));
             let signed = values(context, &mut table(context, &entries, &for_seeds)?, seeds.len())?;
-            table(context, &alternating(signed[..seeds.len()].iter()), &for_all)
+            table(context, &alternating((0..seeds.len()).map(|k| signed.get(k))), &for_all)
         })?;
         let shape = seeds[0].with_entries(Vec::new());
-        Ok(Self { shape, tables, made: VecDeque::new(), left: count })
+        Ok(Self { shape, tables, left: count })
     }
 
     /// The next `count` matrices.
-    pub fn take(&mut self, context: &Context, count: usize) -> Result<Vec<Matrix>> {
+    pub fn take(&mut self, context: &Context, count: usize) -> Result<List> {
         self.left = self.left.checked_sub(count).expect("the sequence is long enough");
-        let wanted = count.saturating_sub(self.made.len());
-        let mut entries = context.map(true, &mut self.tables, |table| {
-            values(context, table, wanted).map(Vec::into_iter)
-        })?;
-        for _ in 0..wanted.next_multiple_of(STEPS_IN_A_SWEEP) {
-            let mut own = Vec::with_capacity(entries.len());
-            own.extend(entries.iter_mut().filter_map(Iterator::next));
-            self.made.push_back(self.shape.with_entries(own));
-        }
-        Ok(self.made.drain(..count).collect())
+        let entries = context.map(true, &mut self.tables, |table| values(context, table, count))?;
+        Ok(List::Shared(self.shape.clone(), entries.into(), 0..count))
     }
 }

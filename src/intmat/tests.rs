@@ -138,3 +138,31 @@ fn remainders_and_exact_quotients() {
         }
     }
 }
+
+/// Coefficients of all ones and of one sign make the longest values and the longest carries.
+#[test]
+fn a_sequence_has_the_values_of_its_polynomials() {
+    let mut rng = Rng::with_seed(31);
+    for context in Context::each(1 << 22) {
+        for (case, degree) in [0, 1, 2, 11, 12, 13, 40, 65].into_iter().enumerate() {
+            let (limbs, style) = (rng.usize(1..12), [None, Some(1)][case % 2]);
+            let coefficients: Vec<_> =
+                (0..=degree).map(|_| matrix(&mut rng, 2, 3, limbs, style)).collect();
+            let at = |n: usize| {
+                let entry = |at| {
+                    coefficients.iter().fold(Integer::new(), |sum, c| sum * n + &c.entries[at])
+                };
+                coefficients[0].with_entries((0..6).map(entry).collect())
+            };
+            let seeds: Vec<_> = (0..=degree).map(at).collect();
+            let counts = [0, 1, 12, 11, rng.usize(..400)];
+            let mut sequence = Sequence::new(&context, &seeds, counts.iter().sum()).unwrap();
+            let mut wanted = (0..).map(at);
+            for count in counts {
+                let got = sequence.take(&context, count).unwrap();
+                let want: Vec<_> = wanted.by_ref().take(count).collect();
+                assert!(*got.matrices() == want, "{:?} {degree}", context.isa);
+            }
+        }
+    }
+}

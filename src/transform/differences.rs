@@ -15,7 +15,7 @@ const BITS: usize = 48;
 const MASK: u64 = (1 << BITS) - 1;
 
 /// The values that one sweep gives. A digit starts below 2^49 and each step at most doubles it.
-pub const STEPS_IN_A_SWEEP: usize = 12;
+const STEPS_IN_A_SWEEP: usize = 12;
 
 /// The differences of one polynomial.
 ///
@@ -27,15 +27,11 @@ pub struct Differences {
     columns: usize,
     height: usize,
     table: Buffer,
-}
-
-/// The values of the last sweep.
-pub struct Sweep {
-    lanes: usize,
-    columns: usize,
-    /// By column, then by step. Their digits are not carried.
-    values: Buffer,
     carries: Buffer,
+    /// The values of the last sweep, by column and then by step. Their digits are not carried.
+    values: Buffer,
+    /// So many of those have been handed out.
+    used: usize,
 }
 
 /// Digit `at` of a magnitude.
@@ -102,46 +98,39 @@ impl Differences {
                 }
             }
         }
-        Ok(Self { isa, columns, height, table })
+        let carries = Buffer::new(height * lanes)?;
+        let values = Buffer::new(columns * STEPS_IN_A_SWEEP * lanes)?;
+        Ok(Self { isa, columns, height, table, carries, values, used: STEPS_IN_A_SWEEP })
     }
 
-    /// Room for the values of a sweep.
-    pub fn room(&self) -> Result<Sweep> {
-        let lanes = self.isa.lanes();
-        Ok(Sweep {
-            lanes,
-            columns: self.columns,
-            values: Buffer::new(self.columns * STEPS_IN_A_SWEEP * lanes)?,
-            carries: Buffer::new(self.height * lanes)?,
-        })
-    }
-
-    /// Moves on by [`STEPS_IN_A_SWEEP`] arguments, and keeps the values that it passes.
-    pub fn sweep(&mut self, room: &mut Sweep) {
-        let column = self.height * room.lanes;
-        let values = &mut room.values[..self.columns * STEPS_IN_A_SWEEP * room.lanes];
-        let table = &mut self.table[..self.columns * column];
-        sweep(self.isa, table, &mut room.carries[..column], values);
-    }
-}
-
-impl Sweep {
     /// The length of a value.
     pub fn limbs(&self) -> usize {
-        self.columns * self.lanes * BITS / 64
+        self.columns * self.isa.lanes() * BITS / 64
     }
 
-    /// Writes the value at one step in two's complement.
-    pub fn write(&self, step: usize, out: &mut [u64]) {
-        let (values, width) = (&*self.values, STEPS_IN_A_SWEEP * self.lanes);
+    /// Writes the next value in two's complement.
+    pub fn next(&mut self, out: &mut [u64]) {
+        let (lanes, columns) = (self.isa.lanes(), self.columns);
+        let (column, width) = (self.height * lanes, STEPS_IN_A_SWEEP * lanes);
+        let values = &mut self.values[..columns * width];
+        if self.used == STEPS_IN_A_SWEEP {
+            sweep(
+                self.isa,
+                &mut self.table[..columns * column],
+                &mut self.carries[..column],
+                values,
+            );
+            self.used = 0;
+        }
         let digits = bytemuck::cast_slice_mut::<u64, u8>(out).as_chunks_mut::<{ BITS / 8 }>().0;
         let mut sum = 0;
-        for (lane, digits) in digits.chunks_exact_mut(self.columns).enumerate() {
-            for (column, digit) in digits.iter_mut().enumerate() {
-                sum = (sum >> BITS) + values[column * width + step * self.lanes + lane].to_bits();
+        for (lane, digits) in digits.chunks_exact_mut(columns).enumerate() {
+            for (digit, steps) in digits.iter_mut().zip(values.chunks_exact(width)) {
+                sum = (sum >> BITS) + steps[self.used * lanes + lane].to_bits();
                 digit.copy_from_slice(&sum.to_le_bytes()[..BITS / 8]);
             }
         }
         out.iter_mut().for_each(|limb| *limb = u64::from_le(*limb));
+        self.used += 1;
     }
 }
