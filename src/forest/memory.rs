@@ -64,6 +64,8 @@ impl Layout {
         let dividing = row_entries.min((tuning::ENTRIES_AT_A_TIME * threads) as f64);
         let quotients =
             (3.0 * (group + product) * dividing).min(spectra / 4.0).max(3.0 * (group + product));
+        // A block over Z[D] lists the pairs of digits that meet in a product.
+        let pairs = (threads * shape.terms.pow(4)) as f64 / 6.0;
         let whole = stops.modulus_limbs(&(0..stops.end()));
         let in_memory = if self.scratch.is_some() { group } else { whole.max(group) };
         let Lengths { leaf, run, .. } = self.forest_lengths(problem, shape);
@@ -72,7 +74,7 @@ impl Layout {
         Needs {
             differences: entries * table_bytes / 8.0,
             carried: (row_entries * reduced_share + 1.0) * in_memory,
-            tree: entries * (leaves + crossings),
+            tree: entries * (leaves + crossings) + pairs,
             product: entries * product,
             passing: row_entries * (group + product) + quotients + MODULI_HELD * group,
             spectra,

@@ -50,56 +50,72 @@ pub struct Chain<'a> {
     pub lanes: &'a [Lane],
 }
 
-/// The right side of a product: consecutive entries, whose slots are `stride` apart.
-#[derive(Clone, Copy)]
-struct Entries<'a, T> {
-    digits: &'a [T],
-    stride: usize,
-    /// Only so many powers of D and of p have a digit that is not zero.
-    terms: usize,
-    length: usize,
+/// The digits that meet in a product. A row has r entries in each slot.
+struct Pairing {
+    /// For each slot in turn, where the slots of the left and the right factor start.
+    pairs: Vec<[usize; 2]>,
+    /// How many of them each slot has.
+    counts: Vec<usize>,
+}
+
+impl Pairing {
+    /// The right factor has only so many `terms` in D, each with `length` digits. Its slots are
+    /// `stride` apart.
+    fn new(m: usize, r: usize, terms: usize, length: usize, stride: usize) -> Self {
+        let (mut pairs, mut counts) = (Vec::new(), Vec::with_capacity(slots(m)));
+        for (e, a) in (0..m).flat_map(|e| (0..m - e).map(move |a| (e, a))) {
+            let (in_d, in_p) = (terms.min(e + 1), length.min(a + 1));
+            for (other_e, other_a) in (0..in_d).flat_map(|e| (0..in_p).map(move |a| (e, a))) {
+                let (left, right) = (slot(m, e - other_e, a - other_a), slot(m, other_e, other_a));
+                pairs.push([left * r, right * stride]);
+            }
+            counts.push(in_d * in_p);
+        }
+        Self { pairs, counts }
+    }
 }
 
 struct Arithmetic<V> {
     m: usize,
+    r: usize,
     modulus: Modulus<V>,
     bound: SumBound,
 }
 
 impl<V: Vector> Arithmetic<V> {
-    /// Writes the sum of `count` products of an x and a y to every `stride`-th place of `out`.
+    /// Writes the sum of `count` products of consecutive entries of x and y to one entry of a row.
     /// A narrow sum holds all products of a slot, and a wide one `bound.terms` of them.
     #[inline(always)]
     fn dot<const NARROW: bool>(
         &self,
+        pairing: &Pairing,
         x: &[Rows<V>],
-        stride: usize,
-        y: Entries<'_, V>,
+        y: &[V],
         count: usize,
         out: &mut [Rows<V>],
     ) {
         let (m, modulus) = (self.m, self.modulus.packed::<ROWS>());
+        let (mut pairs, mut slot) = (&pairing.pairs[..], 0);
         for e in 0..m {
             let mut carry = Rows::<V>::splat(0.0);
-            for a in 0..m - e {
+            for _ in 0..m - e {
                 let mut digit = std::mem::replace(&mut carry, Rows::<V>::splat(0.0));
                 let mut sum = Sum::<_, NARROW>::new(self.bound);
                 let mut room = self.bound.terms;
-                for other_e in 0..y.terms.min(e + 1) {
-                    for other_a in 0..y.length.min(a + 1) {
-                        let xs = &x[slot(m, e - other_e, a - other_a) * stride..][..count];
-                        let ys = &y.digits[slot(m, other_e, other_a) * y.stride..][..count];
-                        if !NARROW && room < count {
-                            digit = sum.carry_out(self.bound, modulus, digit, &mut carry);
-                            (sum, room) = (Sum::new(self.bound), self.bound.terms);
-                        }
-                        room = room.wrapping_sub(count);
-                        for (x, y) in xs.iter().zip(ys) {
-                            sum.add_product(*x, Pack([*y; ROWS]));
-                        }
+                for &[left, right] in
+                    pairs.split_off(..pairing.counts[slot]).expect("they are listed")
+                {
+                    if !NARROW && room < count {
+                        digit = sum.carry_out(self.bound, modulus, digit, &mut carry);
+                        (sum, room) = (Sum::new(self.bound), self.bound.terms);
+                    }
+                    room = room.wrapping_sub(count);
+                    for (x, y) in x[left..][..count].iter().zip(&y[right..][..count]) {
+                        sum.add_product(*x, Pack([*y; ROWS]));
                     }
                 }
-                out[slot(m, e, a) * stride] = sum.carry_out(self.bound, modulus, digit, &mut carry);
+                out[slot * self.r] = sum.carry_out(self.bound, modulus, digit, &mut carry);
+                slot += 1;
             }
         }
     }
@@ -188,6 +204,7 @@ fn chain_as<V: Vector, const NARROW: bool>(
     let (m, r) = (rows.len(), lanes[0].coefficients.len() - 1);
     let arithmetic = Arithmetic {
         m,
+        r,
         modulus: Modulus::of_lanes(V::from_fn(|i| lane(i).p as f64)),
         bound: SumBound::of_residues(lanes[lanes.len() - 1].p),
     };
@@ -213,23 +230,23 @@ fn chain_as<V: Vector, const NARROW: bool>(
         for a in 0..m {
             digits.push(V::from_fn(|i| lane(i).scales[e][a] as f64));
         }
-        let scale = Entries { digits: &digits, stride: 1, terms: 1, length: m - e };
+        let by_scale = Pairing::new(m, r, 1, m - e, 1);
         let own = slot(m, e, 0) * r..slot(m, e, m - e) * r;
         for rows in state.chunks_exact_mut(size) {
             for j in 0..r {
-                arithmetic.dot::<NARROW>(&rows[j..], r, scale, 1, &mut scaled[j..]);
+                arithmetic.dot::<NARROW>(&by_scale, &rows[j..], &digits, 1, &mut scaled[j..]);
             }
             rows[own.clone()].copy_from_slice(&scaled[own.clone()]);
         }
     }
 
+    let by_factor = Pairing::new(m, r, m, m, (r * r).next_multiple_of(SIDE_BY_SIDE));
     for factor in factors {
         control.check()?;
-        let (columns, stride) = arithmetic.reduce(factor, &powers);
+        let (columns, _) = arithmetic.reduce(factor, &powers);
         for (rows, out) in state.chunks_exact(size).zip(next.chunks_exact_mut(size)) {
             for j in 0..r {
-                let column = Entries { digits: &columns[j * r..], stride, terms: m, length: m };
-                arithmetic.dot::<NARROW>(rows, r, column, r, &mut out[j..]);
+                arithmetic.dot::<NARROW>(&by_factor, rows, &columns[j * r..], r, &mut out[j..]);
             }
         }
         std::mem::swap(&mut state, &mut next);
@@ -237,22 +254,16 @@ fn chain_as<V: Vector, const NARROW: bool>(
 
     let length = lanes[0].coefficients[0][0].len();
     let mut step = arithmetic.first_step(lanes);
+    let by_step = Pairing::new(m, r, 2, length, r + 1);
     let mut done = 0;
     for (i, out) in out.chunks_exact_mut(slots(m) * entries).enumerate() {
         while done < lanes[i].steps {
             control.check()?;
-            let shift = Entries { digits: &step, stride: r + 1, terms: 2, length };
             for (rows, out) in state.chunks_exact(size).zip(next.chunks_exact_mut(size)) {
                 for j in 1..r {
-                    arithmetic.dot::<NARROW>(&rows[j..], r, shift, 1, &mut out[j - 1..]);
+                    arithmetic.dot::<NARROW>(&by_step, &rows[j..], &step, 1, &mut out[j - 1..]);
                 }
-                arithmetic.dot::<NARROW>(
-                    rows,
-                    r,
-                    Entries { digits: &step[1..], ..shift },
-                    r,
-                    &mut out[r - 1..],
-                );
+                arithmetic.dot::<NARROW>(&by_step, rows, &step[1..], r, &mut out[r - 1..]);
             }
             std::mem::swap(&mut state, &mut next);
             arithmetic.next_step(&mut step, r + 1, length);

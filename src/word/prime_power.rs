@@ -1,5 +1,6 @@
 //! The integers modulo a power of an odd prime: in two words where they fit, and else on GMP.
 
+use super::Field;
 use rug::Integer;
 use rug::integer::Order;
 use rug::ops::Pow;
@@ -48,9 +49,7 @@ pub trait Ring: Sync {
     }
 
     /// 1 / a, for a unit.
-    fn inv(&self, a: &Self::Element) -> Self::Element {
-        self.of_integer(&self.to_integer(a).invert(self.modulus()).expect("it is prime to p"))
-    }
+    fn inv(&self, a: &Self::Element) -> Self::Element;
 
     /// The inverses of some units, with one inversion.
     fn inverses(&self, units: &[Self::Element]) -> Vec<Self::Element> {
@@ -119,7 +118,8 @@ const MOST_PRODUCTS: usize = 1 << 10;
 /// Montgomery's form: x is held as x R modulo q, in two limbs of 58 bits. The spare bits let the
 /// products of limbs add up without carries.
 pub struct TwoWords {
-    p: u64,
+    field: Field,
+    digits: u32,
     modulus: Integer,
     q: u128,
     /// -1/q modulo 2^58.
@@ -154,7 +154,8 @@ impl TwoWords {
             limbs_of(((Integer::from(1) << (LIMB_BITS * i as u32)) % &modulus).to_u128_wrapping())
         });
         Self {
-            p,
+            field: Field::new(p),
+            digits,
             modulus,
             q,
             negated_inverse: inverse.wrapping_neg() & LIMB_MASK,
@@ -198,7 +199,7 @@ impl Ring for TwoWords {
     type Element = [u64; 2];
 
     fn p(&self) -> u64 {
-        self.p
+        self.field.p
     }
 
     fn modulus(&self) -> &Integer {
@@ -248,6 +249,14 @@ impl Ring for TwoWords {
             total = self.add(&total, &self.short_sum(run));
         }
         total
+    }
+
+    /// From the inverse modulo p. Each step of Newton's iteration doubles the digits that are right.
+    fn inv(&self, a: &[u64; 2]) -> [u64; 2] {
+        let residue = value_of(&self.mul(a, &[1, 0])) % u128::from(self.field.p);
+        let first = self.of_i64(self.field.inv(residue as u64) as i64);
+        (0..self.digits.next_power_of_two().ilog2())
+            .fold(first, |x, _| self.sub(&self.add(&x, &x), &self.mul(&x, &self.mul(a, &x))))
     }
 
     /// R is a unit, so dividing x R by a power of p gives the form of the quotient.
@@ -322,6 +331,10 @@ impl Ring for AnySize {
     fn sum<'a>(&self, pairs: impl Iterator<Item = (&'a Integer, &'a Integer)>) -> Integer {
         let room = Integer::with_capacity(2 * self.modulus.significant_bits() as usize + 192);
         Integer::from(&pairs.fold(room, |sum, (a, b)| sum + a * b) % &self.modulus)
+    }
+
+    fn inv(&self, a: &Integer) -> Integer {
+        a.invert_ref(&self.modulus).expect("it is prime to p").into()
     }
 
     fn divide(&self, x: &Integer, power: u64) -> Option<Integer> {
