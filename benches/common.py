@@ -65,6 +65,7 @@ def race(
 class Plan:
     """What `--dry-run` says."""
 
+    method: str
     seconds: float
     mebibytes: int
 
@@ -72,7 +73,7 @@ class Plan:
 def plan(*words: str, threads: int = 1) -> Plan:
     """The estimate for a run."""
     command = [str(BINARY), *words, "--dry-run", "--threads", str(threads)]
-    *_, time_line, memory_line = subprocess.check_output(command, text=True).splitlines()
+    *_, method, _, time_line, memory_line = subprocess.check_output(command, text=True).splitlines()
     *_, amount, unit = time_line.split()
     units = {"ms": 1e-3, "seconds": 1, "minutes": 60, "hours": 3600, "days": 86400, "years": 3.2e7}
-    return Plan(float(amount) * units[unit], int(memory_line.split()[-1].rstrip("M")))
+    return Plan(method, float(amount) * units[unit], int(memory_line.split()[-1].rstrip("M")))

@@ -2,7 +2,7 @@
 """How close `auto` comes to the best algorithm, and the cost model to the clock.
 
 Each algorithm shows its milliseconds and, in brackets, the estimate over them. One that is
-estimated to be far behind is not run.
+estimated to be far behind is not run. One that has the very plan of `auto` counts as a run of it.
 """
 
 from common import BINARY, curve, plan, race
@@ -21,11 +21,13 @@ def main() -> None:
     for text, name, bound in GRID:
         words = ["single" if bound.isdigit() else "matrices", text, bound]
         names = ("auto", "direct", "translates", "one-product")
-        estimates = {a: plan(*words, f"--algorithm={a}").seconds for a in names}
+        plans = {a: plan(*words, f"--algorithm={a}") for a in names}
+        estimates = {a: plans[a].seconds for a in names}
         tried = [a for a in names if estimates[a] < 3 * estimates["auto"] + 0.02]
         entrants = [(BINARY, [*words, f"--algorithm={a}"]) for a in tried]
         idle, *times = race([(BINARY, ["single", "x^5+1", "7"]), *entrants], seconds=0.4)
-        worst = max(worst, ratio := times[0] / min(times))
+        chosen = min(t for a, t in zip(tried, times) if plans[a] == plans["auto"])
+        worst = max(worst, ratio := chosen / min(times))
         cells = (
             f"{a} {1e3 * (t - idle):.1f} ({estimates[a] / max(t - idle, 1e-5):.1f})"
             for a, t in zip(tried, times)

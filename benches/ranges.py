@@ -5,7 +5,6 @@ import random
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from statistics import median
 
 from common import BINARY, curve, race, run
 
@@ -31,14 +30,18 @@ def table() -> None:
 
 
 def threads() -> None:
-    """What two threads gain over one, beside what two separate processes gain."""
-    words, by_threads, by_processes = ["matrices", "x^7-x+1", "2^20"], [], []
-    for _ in range(3):
-        one = run(*words).wall
-        by_threads.append(one / run(*words, threads=2).wall)
+    """What two threads gain over one, beside what two separate processes gain.
+
+    The three take turns, and each is given its mean time.
+    """
+    words = ["matrices", "x^7-x+1", "2^20"]
+    one = by_threads = by_processes = 0.0
+    for _ in range(9):
+        one += run(*words).wall
+        by_threads += run(*words, threads=2).wall
         with ThreadPoolExecutor(2) as pool:
-            by_processes.append(2 * one / max(pool.map(lambda _: run(*words).wall, range(2))))
-    print(f"two threads gain {median(by_threads):.2f}, two processes {median(by_processes):.2f}")
+            by_processes += max(pool.map(lambda _: run(*words).wall, range(2))) / 2
+    print(f"two threads gain {one / by_threads:.2f}, two processes {one / by_processes:.2f}")
 
 
 def inadmissible() -> None:

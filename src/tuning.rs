@@ -231,8 +231,10 @@ pub const SCRATCH_WORDS_PER_LIMB: f64 = 8.0;
 
 // The cost model: `planner.py`.
 
-/// Choosing the models of a forest and making its first tables. No cheaper job plans a forest.
-pub const FOREST_SETUP_COST: f64 = 500_000.0;
+/// Choosing the models of a forest. No cheaper job plans one.
+pub const FOREST_PLAN_COST: f64 = 500_000.0;
+/// Making the first tables of a forest that is planned.
+pub const FOREST_SETUP_COST: f64 = 200_000.0;
 /// The same for a square-root product.
 pub const BGS_SETUP_COST: f64 = 40_000.0;
 /// No step of a forest adds fewer bits to its product.
@@ -298,7 +300,9 @@ pub fn walk_width_factor(lanes: usize) -> f64 {
 /// One step of one lane of a walk.
 pub fn walk_step_cost(p: u64, r: usize, rows: usize) -> f64 {
     let width = if p >> 25 == 0 { 1.0 } else { 2.0 };
-    1.5 + r as f64 * (0.15 + 0.2 * width * rows as f64)
+    // The orders up to 8 are unrolled.
+    let for_an_entry = if r <= 8 { 0.05 } else { 0.25 };
+    1.5 + r as f64 * (for_an_entry + 0.2 * width * rows as f64)
 }
 
 /// Complex convolutions whose results have so many digits, over modular ones with one prime.
@@ -332,7 +336,7 @@ pub fn finish_in_lanes_cost(genus: usize) -> f64 {
 /// The same for the direct path, with the setting up of its walks.
 pub fn direct_setup_cost(genus: usize) -> f64 {
     let g = genus as f64;
-    1500.0 * g + 30.0 * g.powi(3)
+    1500.0 * g + 36.0 * g.powi(3)
 }
 
 /// From W_p to L_p(T), for a curve without extra endomorphisms.

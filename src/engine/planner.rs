@@ -115,7 +115,8 @@ impl Request {
             scratch: self.scratch.clone(),
         };
         let layout = Layout::new(method.problem(), &room);
-        let cost = layout.cost_from(method.problem(), 0).nanoseconds
+        let cost = tuning::FOREST_SETUP_COST
+            + layout.cost_from(method.problem(), 0).nanoseconds
             + self.total(|p| method.finish_cost() + solver.common_cost(p))
             + Self {
                 primes: self.primes.start..method.problem().stops.primes.start,

@@ -34,7 +34,7 @@ impl Method {
         bits.sort_unstable();
         let step_limbs = f64::from(bits[bits.len() / 2].max(tuning::FEWEST_BITS_IN_A_STEP)) / 64.0;
         let entries = (2 * equation.genus).pow(2) as f64;
-        tuning::FOREST_SETUP_COST
+        tuning::FOREST_PLAN_COST
             + entries * end as f64 * step_limbs * tuning::LEAST_FOREST_LIMB_COST
     }
 

@@ -254,10 +254,7 @@ impl ForestMethod for ByForest {
         let is_good = goodness(context, &self.solver.equation, primes);
         let good: Vec<_> =
             primes.iter().copied().enumerate().filter(|&(i, _)| is_good[i]).collect();
-        let result = |track: usize, place: usize| {
-            let words = results[track].len() / primes.len();
-            &results[track][place * words..][..words]
-        };
+        let result = |track: usize, place| super::result_at(results[track], place, primes.len());
         let mut finished: Vec<_> = primes.iter().map(|_| Some(Finished::NoRow)).collect();
         let mut matrices = Vec::with_capacity(good.len());
         for (&(place, p), matrix) in good.iter().zip(self.method.finish(context.isa, &good, result))

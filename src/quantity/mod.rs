@@ -191,7 +191,7 @@ impl std::fmt::Debug for Quantity {
     }
 }
 
-/// Each track's result at prime number `i` of `count`.
-fn results_at<'a>(results: &[&'a [u64]], i: usize, count: usize) -> Vec<&'a [u64]> {
-    results.iter().map(|all| &all[i * (all.len() / count)..][..all.len() / count]).collect()
+/// A track's result at prime number `i` of `count`.
+fn result_at(all: &[u64], i: usize, count: usize) -> &[u64] {
+    &all[i * (all.len() / count)..][..all.len() / count]
 }

@@ -169,7 +169,8 @@ impl ForestMethod for ByForest {
             if !self.is_admissible(p) {
                 return Ok(Finished::Inadmissible);
             }
-            let results = super::results_at(results, i, primes.len());
+            let results: Vec<_> =
+                results.iter().map(|all| super::result_at(all, i, primes.len())).collect();
             let at_prime = AtPrime {
                 context,
                 goal: self.solver.goal,

@@ -61,19 +61,30 @@ pub fn rem(field: Field, a: &[u64], b: &[u64]) -> Poly {
     div_rem(field, a, b).1
 }
 
+/// Replaces `a` by its remainder modulo b, times a power of the leading coefficient `top` of b.
+/// `low` is the rest of b.
+fn pseudo_remainder<F: Arithmetic>(
+    field: F,
+    a: &mut Vec<F::Residue>,
+    low: &[F::Residue],
+    top: &F::Residue,
+) {
+    while a.len() > low.len()
+        && let Some(first) = a.pop()
+    {
+        let (factor, shift) = (field.neg(first), a.len() - low.len());
+        a[..shift].iter_mut().for_each(|x| *x = field.mul(*x, *top));
+        for (x, y) in a[shift..].iter_mut().zip(low) {
+            *x = field.products([(&*x, top), (&factor, y)].into_iter());
+        }
+    }
+}
+
 /// A greatest common divisor, not made monic. It takes no inversion.
 pub fn gcd(field: Field, mut a: Poly, mut b: Poly) -> Poly {
-    while let Some((&top, low)) = b.split_last() {
-        while a.len() >= b.len() {
-            let factor = field.neg(a.pop().unwrap_or(0));
-            let shift = a.len() - low.len();
-            a[..shift].iter_mut().for_each(|x| *x = field.mul(*x, top));
-            for (x, &y) in a[shift..].iter_mut().zip(low) {
-                *x = field.sum([(*x, top), (factor, y)].into_iter());
-            }
-            a = trimmed(a);
-        }
-        (a, b) = (b, a);
+    while let Some((top, low)) = b.split_last() {
+        pseudo_remainder(field, &mut a, low, top);
+        (a, b) = (b, trimmed(a));
     }
     a
 }
@@ -115,15 +126,7 @@ pub fn squarefree_witness<F: Arithmetic>(field: F, a: &[F::Residue]) -> F::Resid
         if low.is_empty() {
             return witness;
         }
-        while a.len() > low.len()
-            && let Some(first) = a.pop()
-        {
-            let (factor, shift) = (field.neg(first), a.len() - low.len());
-            a[..shift].iter_mut().for_each(|x| *x = field.mul(*x, *top));
-            for (x, y) in a[shift..].iter_mut().zip(low) {
-                *x = field.products([(&*x, top), (&factor, y)].into_iter());
-            }
-        }
+        pseudo_remainder(field, &mut a, low, top);
         (a, b) = (b, a);
     }
 }
