@@ -51,6 +51,9 @@ pub const PRODUCT_CROSSOVER: usize = 70;
 /// The rows multiplied in one pass over a transformed matrix. `sweep.py ROWS_AT_A_TIME`
 pub const ROWS_AT_A_TIME: usize = 8;
 
+/// The same where memory is short. `sweep.py LEAN_ROWS_AT_A_TIME`
+pub const LEAN_ROWS_AT_A_TIME: usize = 3;
+
 /// Remainders leave GMP once the limbs of the modulus or quotient, times the entries up to 8,
 /// reach this. `sweep.py DIVISION_CROSSOVER`
 pub const DIVISION_CROSSOVER: usize = 240;
@@ -87,9 +90,6 @@ pub const ROW_TREE_SHARE: f64 = 1.2;
 
 /// The limbs of a group's rows over those of a tree's product. `sweep.py GROUP_SHARE`
 pub const GROUP_SHARE: f64 = 4.0;
-
-/// The same where memory is short. `sweep.py LEAN_GROUP_SHARE`
-pub const LEAN_GROUP_SHARE: f64 = 1.9;
 
 /// No tree aims at a shorter product, for each thread. `sweep.py SHORTEST_TREE_LIMBS`
 pub const SHORTEST_TREE_LIMBS: f64 = 600.0;
@@ -256,6 +256,9 @@ pub const CARRY_MODULUS_TRANSFORMS: f64 = 20.0;
 pub const LONGEST_QUOTIENT: f64 = 1000.0;
 /// One limb in one pointwise product.
 pub const POINTWISE_LIMB_COST: f64 = 0.51;
+
+/// One byte of a spectrum that is read once more. `sweep.py READ_BYTE_COST`
+pub const READ_BYTE_COST: f64 = 0.05;
 
 /// One limb in one transform of so many limbs.
 pub fn transform_limb_cost(limbs: f64) -> f64 {

@@ -85,7 +85,8 @@ impl CommonFactor {
     }
 
     pub fn divide(&self, context: &Context, product: &Matrix) -> Result<Matrix> {
-        product.map_terms(|e, entries| self.divisors[e].quotients(context, entries))
+        product
+            .map_terms(product.entries.iter(), |e, own| self.divisors[e].quotients(context, &own))
     }
 
     /// What restores the coefficient of each power of D after some `blocks`, modulo a power of a

@@ -34,7 +34,7 @@ pub struct Layout {
     pub(super) most_blocks: u64,
     /// No group has the primes of more blocks. It is a multiple of `most_blocks`.
     pub(super) group_blocks: u64,
-    /// Whether products take one row at a time, in transforms as short as will serve.
+    /// Whether products take few rows at a time, in transforms as short as will serve.
     pub(super) is_lean: bool,
     /// Whether the next tree is climbed beside the descent of this one.
     pub(super) climbs_ahead: bool,
@@ -101,7 +101,7 @@ impl Layout {
                     layout.climbs_ahead = false
                 }
                 _ if layout.most_blocks > fewest_blocks => {
-                    layout.most_blocks = layout.most_blocks * 9 / 10
+                    layout.most_blocks = layout.most_blocks * 29 / 30
                 }
                 _ if layout.climbs_ahead => layout.climbs_ahead = false,
                 _ if fewest_blocks == 1 && layout.block > leaf => layout.block /= 2,
@@ -113,10 +113,10 @@ impl Layout {
     /// A group's rows hold a few times as many limbs as a tree's product.
     fn best_group(&self, problem: &Problem) -> u64 {
         let shape = problem.heaviest();
-        let share = if self.is_lean { tuning::LEAN_GROUP_SHARE } else { tuning::GROUP_SHARE };
-        let limbs =
-            share * self.net_limbs(problem, shape, problem.stops.end()) * shape.order as f64
-                / shape.rows as f64;
+        let limbs = tuning::GROUP_SHARE
+            * self.net_limbs(problem, shape, problem.stops.end())
+            * shape.order as f64
+            / shape.rows as f64;
         let longest = tuning::LONGEST_MODULUS / (self.most_blocks * self.block) as f64;
         self.most_blocks
             * (limbs.min(longest) / problem.stops.limbs_per_index()).round().max(1.0) as u64

@@ -49,18 +49,18 @@ impl Layout {
         let crossing = if shape.has_many_rows() { own * reduced_share } else { product };
         let crossings = (self.most_blocks as f64).log2() * crossing / 2.0;
 
-        // A carry cuts its rows into pieces as long as the product, and a lean one takes a row at a time.
+        // A carry cuts its rows into pieces as long as the product, and a lean one takes few rows at a time.
         let transform = (product + group.min(product)).max(SHORTEST_TRANSFORM_LIMBS);
         // Many threads need all the pieces of all rows at once.
         let rows_at_a_time = match self.is_lean {
-            true => 1,
+            true => shape.rows.min(tuning::LEAN_ROWS_AT_A_TIME),
             false => shape.rows.min(tuning::ROWS_AT_A_TIME).max(threads / 2),
         };
         let spectra =
             tuning::SPECTRUM_WORDS_PER_LIMB * transform * row * (order + rows_at_a_time as f64);
 
-        // The rows of a group exist before and after they are reduced. Barrett's method holds three
-        // more integers for each entry that it is dividing, within the room for spectra.
+        // A group's rows exist beside their product, which is then freed as it is reduced. Barrett's
+        // method holds three more integers for each entry that it is dividing, within the room for spectra.
         let dividing = row_entries.min((tuning::ENTRIES_AT_A_TIME * threads) as f64);
         let quotients =
             (3.0 * (group + product) * dividing).min(spectra / 4.0).max(3.0 * (group + product));
@@ -76,7 +76,9 @@ impl Layout {
             carried: (row_entries * reduced_share + 1.0) * in_memory,
             tree: entries * (leaves + crossings) + pairs,
             product: entries * product,
-            passing: row_entries * (group + product) + quotients + MODULI_HELD * group,
+            passing: row_entries * product
+                + (row_entries * group).max(quotients)
+                + MODULI_HELD * group,
             spectra,
             transform,
         }
@@ -105,11 +107,11 @@ impl Layout {
         };
         let integers = tuning::ALLOCATOR_SLACK * (all(|needs| needs.carried) + in_hand + results);
 
-        // A lone product of two integers has two spectra. It may fill the workspace, up to twice the
-        // modulus's length.
+        // A lone product of two integers has two spectra. It may fill the workspace, up to the
+        // length of a modulus and a tree's product.
         let spectra = most(|needs| needs.spectra);
-        let longest =
-            most(|needs| needs.transform).max((spectra / 9.0).min(2.0 * self.group_limbs(problem)));
+        let (transform, group) = (most(|needs| needs.transform), self.group_limbs(problem));
+        let longest = transform.max((spectra / 9.0).min(group + group.min(transform / 2.0)));
         let tables =
             longest * (tuning::TABLE_WORDS_PER_LIMB + tuning::SCRATCH_WORDS_PER_LIMB * threads);
         let products_at_once = 1.0 + threads.log2();

@@ -2,7 +2,7 @@
 
 use super::Stops;
 use crate::error::Result;
-use crate::intmat::{Divisor, Matrix, discard, mul};
+use crate::intmat::{Divisor, Matrix, mul};
 use crate::transform::Context;
 use crate::word::primes::primes_in;
 use rug::Integer;
@@ -62,10 +62,10 @@ impl<'a> Moduli<'a> {
 
     /// A congruent matrix, whose entries are at most a few times their modulus, and of either sign.
     pub fn reduce(&self, context: &Context, matrix: &Matrix) -> Result<Matrix> {
-        matrix.map_terms(|e, entries| self.0[e].reduce(context, entries))
+        matrix.map_terms(matrix.entries.iter(), |e, entries| self.0[e].reduce(context, entries))
     }
 
-    /// The same for a product. `rows` is freed in between.
+    /// The same for a product. `rows` is freed in between, and the product as it is reduced.
     pub fn reduce_product(
         &self,
         context: &Context,
@@ -74,10 +74,9 @@ impl<'a> Moduli<'a> {
     ) -> Result<Matrix> {
         let limbs = rows.borrow().limbs() + factor.limbs() + 1;
         let prepare = || if context.threads > 1 { self.prepare(context, limbs) } else { Ok(()) };
-        let (long, ()) = context.join(move || rows.borrow().times(context, factor), prepare)?;
-        let reduced = self.reduce(context, &long)?;
-        discard(context, long.entries)?;
-        Ok(reduced)
+        let (mut long, ()) = context.join(move || rows.borrow().times(context, factor), prepare)?;
+        let entries = std::mem::take(&mut long.entries).into_iter();
+        long.map_terms(entries, |e, entries| self.0[e].reduce(context, entries))
     }
 }
 

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::transform::{Context, Operand, Shape};
 use crate::tuning::{DIVISION_CROSSOVER, ENTRIES_AT_A_TIME, NEWTON_CROSSOVER};
 use rug::Integer;
-use std::borrow::Cow;
+use std::borrow::{Borrow, Cow};
 use std::sync::OnceLock;
 
 fn limb_count(x: &Integer) -> usize {
@@ -192,33 +192,44 @@ impl<'a> Divisor<'a> {
         }
     }
 
-    /// Integers congruent to `xs`, of at most m + 1 limbs.
-    pub fn reduce(&self, context: &Context, xs: &[&Integer]) -> Result<Vec<Integer>> {
+    /// Integers congruent to `xs`, of at most m + 1 limbs. Barrett's method frees the `xs` as it goes.
+    pub fn reduce(
+        &self,
+        context: &Context,
+        mut xs: Vec<impl Borrow<Integer> + Send>,
+    ) -> Result<Vec<Integer>> {
         let modulus = &*self.modulus;
         let m = limb_count(modulus);
-        let k = longest(xs.iter().copied()).saturating_sub(m);
+        let k = longest(borrowed(&xs)).saturating_sub(m);
         let shared = context.shares(xs.len() * (m + k));
         if k <= 1 {
-            return context.map(shared, xs, |&x| Ok(x.clone()));
+            return context.map(shared, xs, |x| Ok(x.borrow().clone()));
         }
         if m.min(k) * xs.len().min(8) < DIVISION_CROSSOVER {
-            return context.map(shared, xs, |&x| Ok(Integer::from(x % modulus)));
+            return context.map(shared, xs, |x| Ok(Integer::from(x.borrow() % modulus)));
         }
         if is_long(k, m)
-            && let Some(remainders) = scaled(context, xs, self)?
+            && let Some(remainders) = scaled(context, &borrowed(&xs), self)?
         {
-            return Ok(remainders);
+            return discard(context, xs).map(|()| remainders);
         }
         let inverse = self.reciprocal(context, k)?;
         let mut remainders = Vec::with_capacity(xs.len());
         // Each entry in hand takes about three times its length, within a quarter of the workspace.
         let room =
             (context.workspace / 4 / (24 * (m + k))).clamp(1, ENTRIES_AT_A_TIME * context.threads);
-        for part in xs.chunks(xs.len().div_ceil(xs.len().div_ceil(room))) {
-            remainders.extend(barrett(context, part, modulus, &inverse, k)?);
+        let at_a_time = xs.len().div_ceil(xs.len().div_ceil(room));
+        while !xs.is_empty() {
+            let part: Vec<_> = xs.drain(..at_a_time.min(xs.len())).collect();
+            remainders.extend(barrett(context, &borrowed(&part), modulus, &inverse, k)?);
+            discard(context, part)?;
         }
         Ok(remainders)
     }
+}
+
+fn borrowed(xs: &[impl Borrow<Integer>]) -> Vec<&Integer> {
+    xs.iter().map(Borrow::borrow).collect()
 }
 
 /// Whether quotients of k limbs are long enough for [`scaled`] to beat Barrett's method.

@@ -22,10 +22,11 @@ pub use sequence::Sequence;
 use crate::error::Result;
 use crate::transform::Context;
 use rug::Integer;
+use std::borrow::Borrow;
 
 /// Frees some integers. Giving long ones back to the system takes time, which threads can share.
-pub fn discard(context: &Context, integers: Vec<Integer>) -> Result<()> {
-    let shared = context.shares(limbs::longest(&integers));
+pub fn discard(context: &Context, integers: Vec<impl Borrow<Integer> + Send>) -> Result<()> {
+    let shared = context.shares(limbs::longest(integers.iter().map(Borrow::borrow)));
     context.map(shared, integers, |_| Ok(())).map(drop)
 }
 
@@ -50,25 +51,26 @@ impl Matrix {
         Self { columns: self.columns, terms: self.terms, entries }
     }
 
-    pub fn rows(&self) -> usize {
-        self.entries.len() / (self.terms * self.columns)
-    }
-
     /// The coefficients of D^e, row by row.
     pub fn term(&self, e: usize) -> impl Iterator<Item = &Integer> {
         self.entries.chunks(self.columns).skip(e).step_by(self.terms).flatten()
     }
 
-    /// The matrix whose coefficients of D^e are `change(e, those of this one)`.
-    pub fn map_terms(
+    /// The matrix of this shape whose coefficients of D^e are `change(e, those of entries)`. The
+    /// `entries` stand for its own, which may have been taken out of it.
+    pub fn map_terms<T>(
         &self,
-        mut change: impl FnMut(usize, &[&Integer]) -> Result<Vec<Integer>>,
+        entries: impl ExactSizeIterator<Item = T>,
+        mut change: impl FnMut(usize, Vec<T>) -> Result<Vec<Integer>>,
     ) -> Result<Self> {
-        let terms =
-            (0..self.terms).map(|e| Ok(change(e, &self.term(e).collect::<Vec<_>>())?.into_iter()));
+        let count = entries.len();
+        let mut terms: Vec<_> =
+            (0..self.terms).map(|_| Vec::with_capacity(count / self.terms)).collect();
+        entries.enumerate().for_each(|(at, x)| terms[at / self.columns % self.terms].push(x));
+        let terms = terms.into_iter().enumerate().map(|(e, own)| Ok(change(e, own)?.into_iter()));
         let mut terms = terms.collect::<Result<Vec<_>>>()?;
-        let mut entries = Vec::with_capacity(self.entries.len());
-        for at in 0..self.rows() * self.terms {
+        let mut entries = Vec::with_capacity(count);
+        for at in 0..count / self.columns {
             entries.extend(terms[at % self.terms].by_ref().take(self.columns));
         }
         Ok(self.with_entries(entries))

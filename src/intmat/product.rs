@@ -9,7 +9,8 @@ use super::limbs::{ShiftedSum, above, borrow, from_twos_complement, operand, win
 use crate::error::Result;
 use crate::transform::{Context, Multiplier, Operand, SPILL, Shape};
 use crate::tuning::{
-    CACHED_BYTES, MANY_THREADS, PRODUCT_CROSSOVER, ROWS_AT_A_TIME, SHARED_PRODUCT_LIMBS,
+    CACHED_BYTES, MANY_THREADS, PRODUCT_CROSSOVER, READ_BYTE_COST, ROWS_AT_A_TIME,
+    SHARED_PRODUCT_LIMBS,
 };
 use rug::Integer;
 
@@ -72,13 +73,11 @@ impl Sizes {
         let rows = rows * pieces;
         let transforms = terms * (inner * columns + rows * (inner + columns));
         let products = terms * (terms + 1) / 2 * rows * inner * columns;
-        Some(Plan {
-            shape,
-            pieces,
-            piece,
-            group: self.group(context, shape, rows)?,
-            cost: shape.cost(transforms, products),
-        })
+        let group = self.group(context, shape, rows)?;
+        // Each further group of rows reads the right factor again.
+        let read_again = (rows.div_ceil(group) - 1) * terms * shape.bytes(0, inner, columns);
+        let cost = shape.cost(transforms, products) + READ_BYTE_COST * read_again as f64;
+        Some(Plan { shape, pieces, piece, group, cost })
     }
 
     /// The cheapest plan that fits the workspace. Pieces may be a few times as long as the right

@@ -46,8 +46,8 @@ fn check_product(context: &Context, a: &Matrix, b: &Matrix) {
         };
         (0..k * (e + 1)).map(|at| term(at % k, at / k)).sum()
     };
-    let want = b.with_entries((0..a.rows() * terms * n).map(entry).collect());
-    let sizes = (context.isa, a.rows(), k, n, a.limbs(), b.limbs());
+    let want = b.with_entries((0..a.entries.len() / (terms * k) * terms * n).map(entry).collect());
+    let sizes = (context.isa, a.entries.len() / (terms * k), k, n, a.limbs(), b.limbs());
     assert!(a.times(context, b).unwrap() == want, "{sizes:?}");
 }
 
@@ -125,9 +125,7 @@ fn remainders_and_exact_quotients() {
                 xs.push(Integer::from(&quotient * &modulus));
                 let divisor = Divisor::new(std::borrow::Cow::Borrowed(&modulus));
                 divisor.prepare(&context, [0, m + extra, m + extra + 9][rng.usize(..3)]).unwrap();
-                for (x, r) in
-                    xs.iter().zip(divisor.reduce(&context, &xs.iter().collect::<Vec<_>>()).unwrap())
-                {
+                for (x, r) in xs.iter().zip(divisor.reduce(&context, xs.clone()).unwrap()) {
                     assert!(
                         r.is_congruent(x, &modulus) && r.as_limbs().len() <= m + 1,
                         "{m} {extra}"

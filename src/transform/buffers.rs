@@ -2,10 +2,11 @@
 
 use super::simd::Line;
 use crate::error::{Result, fail};
-use crate::tuning::HEAP_BYTES;
+use crate::tuning::{HEAP_BYTES, RESERVE_FACTOR};
 use bytemuck::Zeroable;
 use memmap2::{MmapMut, MmapOptions};
 use std::ops::{Deref, DerefMut};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 const HUGE_PAGE: usize = 2 << 20;
@@ -65,22 +66,34 @@ impl DerefMut for Buffer {
 
 /// Idle buffers. The pool never holds more of them than were once in use together.
 #[derive(Default)]
-pub struct Pool(Mutex<Vec<Buffer>>);
+pub struct Pool {
+    idle: Mutex<Vec<Buffer>>,
+    /// Touching new pages is slow. So this many long buffers still get the addresses of `longest`
+    /// doubles, and need never be replaced.
+    reservations: AtomicUsize,
+    longest: usize,
+}
 
 impl Pool {
+    pub fn reserving(count: usize, longest: usize) -> Self {
+        Self { idle: Mutex::default(), reservations: count.into(), longest }
+    }
+
     fn idle(&self) -> MutexGuard<'_, Vec<Buffer>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Only a buffer of huge pages leaves untouched what it does not use.
+    fn new_buffer(&self, len: usize) -> Result<Buffer> {
+        let is_long = 8 * len >= 2 * HUGE_PAGE && len >= self.longest / RESERVE_FACTOR;
+        let reserve =
+            || self.reservations.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1));
+        Buffer::new(if is_long && reserve().is_ok() { len.max(self.longest) } else { len })
     }
 
     /// `len` doubles of any value: the smallest idle buffer that serves, or else a new one in
     /// place of the largest.
     pub fn take(&self, len: usize) -> Result<Loan<'_>> {
-        self.take_reserving(len, len)
-    }
-
-    /// The same, where a new buffer has room for `reserve` doubles if its pages can wait until they
-    /// are touched.
-    pub fn take_reserving(&self, len: usize, reserve: usize) -> Result<Loan<'_>> {
         let mut idle = self.idle();
         let at = idle.partition_point(|buffer| buffer.len() < len);
         let buffer = if at < idle.len() {
@@ -88,7 +101,7 @@ impl Pool {
         } else {
             let too_small = idle.pop();
             drop((idle, too_small));
-            Buffer::new(if 8 * len >= 2 * HUGE_PAGE { len.max(reserve) } else { len })?
+            self.new_buffer(len)?
         };
         Ok(Loan { pool: self, buffer: Some(buffer), len })
     }

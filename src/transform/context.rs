@@ -1,12 +1,12 @@
 //! What the threads of one job share: the instruction set, tables, buffers and control.
 
-use super::buffers::{Loan, Pool};
+use super::buffers::Pool;
 use super::complex::{DIGIT_BITS, Digits, Roots};
 use super::simd::Isa;
 use super::tables::{MAX_LOG_SIZE, PRIMES, Table};
 use crate::control::Control;
 use crate::error::Result;
-use crate::tuning::{COMPLEX_MOST_POINTS, PARALLEL_POINTS, RESERVE_FACTOR};
+use crate::tuning::{COMPLEX_MOST_POINTS, PARALLEL_POINTS};
 use rayon::prelude::*;
 use std::sync::{Arc, OnceLock};
 
@@ -19,7 +19,7 @@ pub struct Context {
     pub control: Arc<Control>,
     #[cfg(test)]
     pub recorder: Option<Arc<super::span::Recorder>>,
-    spectra: Pool,
+    pub(super) spectra: Pool,
     pub(super) scratch: Pool,
     tables: Vec<OnceLock<Result<Box<Table>>>>,
     /// By the power of two in the size, and then by its odd part.
@@ -32,7 +32,7 @@ impl Context {
         let tables = (0..(MAX_LOG_SIZE + 1) * PRIMES.len()).map(|_| OnceLock::new()).collect();
         let roots = (0..4 * (COMPLEX_MOST_POINTS.ilog2() + 1)).map(|_| OnceLock::new()).collect();
         let digits = DIGIT_BITS.map(|_| OnceLock::new()).collect();
-        let (spectra, scratch) = Default::default();
+        let (spectra, scratch) = (Pool::reserving(threads.min(2), workspace / 8), Pool::default());
         Self {
             isa,
             threads,
@@ -65,13 +65,6 @@ impl Context {
     pub(super) fn digits(&self, bits: usize) -> &Digits {
         self.digits[bits - DIGIT_BITS.start()]
             .get_or_init(|| Box::new(Digits::new(bits, self.isa.lanes())))
-    }
-
-    /// So many doubles for the spectra of a product. Touching new pages is slow, so a long buffer
-    /// has addresses for the whole workspace, and is not replaced when a longer one is wanted.
-    pub(super) fn spectra(&self, len: usize) -> Result<Loan<'_>> {
-        let most = self.workspace / 8;
-        self.spectra.take_reserving(len, if len >= most / RESERVE_FACTOR { most } else { len })
     }
 
     /// Gives idle buffers back to the system.

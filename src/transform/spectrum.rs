@@ -153,7 +153,7 @@ impl<'a> Multiplier<'a> {
         let columns = b.len() / (terms * inner);
         let table = |prime| context.table(prime, shape.size);
         let tables = context.map(context.shares(shape.size), 0..shape.primes, table)?;
-        let mut memory = context.spectra(terms * shape.bytes(rows, inner, columns) / 8)?;
+        let mut memory = context.spectra.take(terms * shape.bytes(rows, inner, columns) / 8)?;
         transform(context, shape, &tables, b, &mut memory)?;
         Ok(Self { context, shape, tables, inner, columns, terms, memory })
     }

@@ -221,7 +221,7 @@ impl<'a> Multiplier<'a> {
             roots: context.roots(shape.points)?,
             digits: context.digits(shape.bits),
         };
-        let memory = context.spectra(terms * shape.bytes(rows, inner, sizes.columns) / 8)?;
+        let memory = context.spectra.take(terms * shape.bytes(rows, inner, sizes.columns) / 8)?;
         let is_b_whole = sizes.is_column() || !is_used_once;
         Ok(Self {
             context,
