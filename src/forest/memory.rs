@@ -1,6 +1,7 @@
 //! The memory that a layout takes. Lengths are in limbs of one entry, and amounts in words.
 
 use super::supply::Lengths;
+use super::tasks::are_side_by_side;
 use super::track::Shape;
 use super::{Layout, Problem, Room};
 use crate::tuning;
@@ -99,7 +100,9 @@ impl Layout {
         // The top of a climb holds the two halves of the product too. On one thread the tree is
         // gone before the carry starts.
         let climbed = all(|needs| needs.tree + needs.product);
-        let (climb, carry) = (climbed + most(|needs| needs.product), most(|needs| needs.passing));
+        let at_once = |part| if are_side_by_side(room.threads) { all(part) } else { most(part) };
+        let (climb, carry) =
+            (climbed + at_once(|needs| needs.product), at_once(|needs| needs.passing));
         let in_hand = match (room.threads, self.climbs_ahead) {
             (1, _) => climb.max(all(|needs| needs.product) + carry),
             (_, false) => climb.max(climbed + carry),

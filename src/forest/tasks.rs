@@ -16,6 +16,7 @@ use super::{Layout, Problem};
 use crate::error::Result;
 use crate::intmat::Matrix;
 use crate::transform::Context;
+use crate::tuning::MANY_THREADS;
 use crate::word::primes::primes_in;
 use crate::words::Words;
 use rug::Integer;
@@ -47,6 +48,11 @@ pub struct Tasks {
     pub layout: Layout,
     /// For each track, once they are needed.
     common_factors: OnceLock<Vec<Option<CommonFactor>>>,
+}
+
+/// Whether all tracks are in hand at once. That takes more memory, and shortens the critical path.
+pub(super) fn are_side_by_side(threads: usize) -> bool {
+    threads >= MANY_THREADS
 }
 
 impl Tasks {
@@ -145,7 +151,7 @@ impl Tasks {
         let is_last = indices.end >= self.problem.stops.end();
         let root = self.root(context, indices.clone())?;
         let tracks = self.trees(context, &root).into_iter().zip(supplies);
-        let climbs = context.map(false, tracks, |(tree, supply)| {
+        let climbs = context.map(are_side_by_side(context.threads), tracks, |(tree, supply)| {
             let stride = tree.track.shape().stride;
             let steps = indices.start * stride..indices.end * stride;
             let has_primes = !root.primes().is_empty();
@@ -172,7 +178,9 @@ impl Tasks {
         matrices: &[impl Borrow<Matrix> + Sync],
         moduli: &Moduli<'_>,
     ) -> Result<Matrices> {
-        context.map(false, matrices, |matrix| moduli.reduce(context, matrix.borrow()))
+        context.map(are_side_by_side(context.threads), matrices, |matrix| {
+            moduli.reduce(context, matrix.borrow())
+        })
     }
 
     /// The same for `rows` times `product`.
@@ -183,11 +191,15 @@ impl Tasks {
         product: &[Matrix],
         moduli: &Moduli<'_>,
     ) -> Result<Matrices> {
-        context.map(false, rows.into_iter().zip(product), |(rows, product)| {
-            let is_long = product.limbs() > 2 * moduli.limbs() + 4;
-            let shorter = is_long.then(|| moduli.reduce(context, product)).transpose()?;
-            moduli.reduce_product(context, rows, shorter.as_ref().unwrap_or(product))
-        })
+        context.map(
+            are_side_by_side(context.threads),
+            rows.into_iter().zip(product),
+            |(rows, product)| {
+                let is_long = product.limbs() > 2 * moduli.limbs() + 4;
+                let shorter = is_long.then(|| moduli.reduce(context, product)).transpose()?;
+                moduli.reduce_product(context, rows, shorter.as_ref().unwrap_or(product))
+            },
+        )
     }
 
     /// The results of a tree, given the rows at its start modulo its primes.
@@ -198,11 +210,12 @@ impl Tasks {
         rows: &[Matrix],
     ) -> Result<Harvest> {
         let tracks = self.trees(context, &root).into_iter().zip(stored).zip(rows);
-        let rows = context.map(false, tracks, |((tree, stored), rows)| {
-            let mut out = vec![0; root.primes().len() * tree.track.shape().words];
-            tree.descend(&root, stored, rows, &mut out)?;
-            Ok(out)
-        })?;
+        let rows =
+            context.map(are_side_by_side(context.threads), tracks, |((tree, stored), rows)| {
+                let mut out = vec![0; root.primes().len() * tree.track.shape().words];
+                tree.descend(&root, stored, rows, &mut out)?;
+                Ok(out)
+            })?;
         let reached = self.problem.stops.primes_at(&root.indices).end;
         Ok(Harvest { reached, primes: root.primes().to_vec(), rows })
     }
