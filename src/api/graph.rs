@@ -215,10 +215,14 @@ impl Worker {
     }
 
     /// The steps that some products cover, if they are consecutive and serve these moduli.
-    fn covered(&self, inputs: &[Vec<u8>], modulo: &Range<u64>) -> Result<Option<Range<u64>>> {
+    fn covered(
+        &self,
+        inputs: &[impl AsRef<[u8]>],
+        modulo: &Range<u64>,
+    ) -> Result<Option<Range<u64>>> {
         let mut covered: Option<Range<u64>> = None;
         for bytes in inputs {
-            let (label, _) = self.open(bytes, Kind::Product)?;
+            let (label, _) = self.open(bytes.as_ref(), Kind::Product)?;
             if covered.as_ref().is_some_and(|covered| covered.end != label.span.start) {
                 fail!(
                     Checkpoint,
@@ -234,20 +238,22 @@ impl Worker {
         Ok(covered)
     }
 
-    fn factors(&self, inputs: Vec<Vec<u8>>) -> impl Iterator<Item = Result<Matrices>> {
+    fn factors(&self, inputs: Vec<impl AsRef<[u8]>>) -> impl Iterator<Item = Result<Matrices>> {
         inputs.into_iter().map(|bytes| {
-            let (_, mut words) = self.open(&bytes, Kind::Product)?;
+            let (_, mut words) = self.open(bytes.as_ref(), Kind::Product)?;
             let lists = (0..words.word()?).map(|_| words.integers()).collect::<Result<_>>()?;
             words.check_seal()?;
             self.shared.tasks.shaped(lists).ok_or_else(|| words.damaged("it holds no product"))
         })
     }
 
-    fn descend(&self, mut inputs: Vec<Vec<u8>>) -> Result<Vec<Row>> {
+    fn descend(&self, mut inputs: Vec<impl AsRef<[u8]>>) -> Result<Vec<Row>> {
         let (Shared { solver, method, tasks }, context, span) =
             (&self.shared, &self.context, &self.recipe.span);
-        let bytes = inputs.pop().unwrap_or_default();
-        let (label, mut words) = self.open(&bytes, Kind::Tree)?;
+        let Some(bytes) = inputs.pop() else {
+            fail!(Checkpoint, "a piece is lost: a descent has no inputs");
+        };
+        let (label, mut words) = self.open(bytes.as_ref(), Kind::Tree)?;
         if label.span != *span || self.covered(&inputs, span)?.unwrap_or(0..0) != (0..span.start) {
             fail!(
                 Checkpoint,
@@ -262,7 +268,7 @@ impl Worker {
         rows_of(&**solver, &self.alone, context, &**method, &tasks.descend(context, tree, &rows)?)
     }
 
-    fn run(&self, inputs: Vec<Vec<u8>>, budget: f64) -> Result<Outcome> {
+    fn run(&self, inputs: Vec<impl AsRef<[u8]>>, budget: f64) -> Result<Outcome> {
         let (tasks, context) = (&self.shared.tasks, &self.context);
         let (span, modulo) = (self.recipe.span.clone(), self.recipe.modulo.clone());
         Ok(Outcome::Values(match self.recipe.kind {
@@ -299,7 +305,7 @@ pub fn run_assignment(
     curve: &Curve,
     quantity: &Quantity,
     recipe: &[u8],
-    inputs: Vec<Vec<u8>>,
+    inputs: Vec<impl AsRef<[u8]> + Send>,
     options: &Options,
 ) -> Result<Outcome> {
     let (recipe, mut words) = Label::read(recipe)?;

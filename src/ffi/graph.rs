@@ -8,6 +8,7 @@ use super::quantity::hw_quantity;
 use super::rows::hw_rows;
 use super::task::{Product, hw_task};
 use crate::api::{Assignment, Outcome, plan_graph, run_assignment};
+use crate::transform::Buffer;
 use std::collections::VecDeque;
 
 /// The pieces of one range, numbered from 0. Each comes after those whose values it needs, and
@@ -17,6 +18,26 @@ pub struct hw_graph(Vec<(Assignment, Vec<u64>)>);
 
 /// Some bytes.
 pub struct hw_bytes(pub(super) Vec<u8>);
+
+/// The copy of an input. A long one gets huge pages, which take far less time to fill.
+struct Copied {
+    buffer: Buffer,
+    size: usize,
+}
+
+impl Copied {
+    fn new(bytes: &[u8]) -> crate::Result<Self> {
+        let (mut buffer, size) = (Buffer::new(bytes.len().div_ceil(8))?, bytes.len());
+        bytemuck::cast_slice_mut(&mut buffer)[..size].copy_from_slice(bytes);
+        Ok(Self { buffer, size })
+    }
+}
+
+impl AsRef<[u8]> for Copied {
+    fn as_ref(&self) -> &[u8] {
+        &bytemuck::cast_slice(&self.buffer)[..self.size]
+    }
+}
 
 /// Cuts a range into at least `parts` parts, if it is long enough. The options' budget is that of
 /// one piece.
@@ -114,15 +135,16 @@ pub unsafe extern "C" fn hw_task_piece(
             for (&part, &size) in
                 array(parts, count, "parts")?.iter().zip(array(sizes, count, "sizes")?)
             {
-                inputs.push(array(part, size, "part")?.to_vec());
+                inputs.push(Copied::new(array(part, size, "part")?)?);
             }
         }
         hw_task::new(options, |options| {
             let (options, mut inputs, mut ready) = (options.clone(), Some(inputs), VecDeque::new());
             let steps = move || {
                 if let Some(mut inputs) = inputs.take() {
-                    let recipe = if inputs.is_empty() { Vec::new() } else { inputs.remove(0) };
-                    match run_assignment(&curve, &quantity, &recipe, inputs, &options)? {
+                    let recipe = (!inputs.is_empty()).then(|| inputs.remove(0));
+                    let recipe = recipe.as_ref().map_or(&[][..], Copied::as_ref);
+                    match run_assignment(&curve, &quantity, recipe, inputs, &options)? {
                         Outcome::Values(values) => {
                             ready.extend(values.into_iter().map(hw_bytes).map(Product::Bytes))
                         }

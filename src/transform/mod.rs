@@ -29,6 +29,7 @@ mod truncated;
 pub mod typical_sum;
 pub mod walk;
 
+pub use buffers::Buffer;
 pub use context::Context;
 pub use crt::SPILL;
 pub use many_fields::{MANY, ManyFields};

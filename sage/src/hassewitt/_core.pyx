@@ -254,12 +254,17 @@ cdef class Task:
         return None if rows == NULL else block(rows)
 
     def value(self):
-        """The next value of a piece of a graph."""
+        """The next value of a piece of a graph, as an array of bytes.
+
+        NumPy gives a long array huge pages, which take far less time to fill.
+        """
         cdef hw_bytes *value = NULL
         self.wait()
         check(hw_task_bytes(self.task, &value))
         try:
-            return (<const char *>hw_bytes_data(value))[:hw_bytes_size(value)]
+            array = numpy.empty(hw_bytes_size(value), numpy.uint8)
+            memcpy(address(array), hw_bytes_data(value), hw_bytes_size(value))
+            return array
         finally:
             hw_bytes_free(value)
 

@@ -145,7 +145,7 @@ class _Piece:
     recipe: bytes
     values: int
 
-    def __call__(self, *inputs: bytes) -> Table | bytes | tuple[bytes, ...]:
+    def __call__(self, *inputs: _core.Bytes) -> Table | _core.Bytes | tuple[_core.Bytes, ...]:
         kind, own = described(self.quantity, self.options), settings(_on_worker(self.options))
         task = _core.piece(self.curve._handle, kind, [self.recipe, *inputs], own)
         if self.values == 0:
