@@ -6,7 +6,7 @@ import sys
 from common import curve, plan, run
 
 CASES = [
-    (["matrices", curve(1, 1), "2^21"], (24, 60)),
+    (["matrices", curve(1, 1), "2^21", "--algorithm=translates"], (24, 60)),
     (["matrices", curve(2, 0), "2^20"], (40, 80, 1000)),
     (["lpolys", curve(3, 3), "2^18", "--algorithm=translates"], (26, 1000)),
     (["matrices", curve(10, 1), "2^15"], (30, 1000)),

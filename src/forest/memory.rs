@@ -14,6 +14,11 @@ const SHORTEST_TRANSFORM_LIMBS: f64 = 256.0;
 /// A modulus and its square, and three integers of a reciprocal.
 const MODULI_HELD: f64 = 5.0;
 
+/// A thread holds a block's leaves, their digits in doubles, and the products of its climb.
+const COPIES_OF_A_BLOCK: f64 = 6.0;
+/// It also holds a square of points for each entry of three spectra.
+const POINTWISE_WORDS: f64 = 3.0 * 128.0;
+
 /// The memory of one track.
 struct Needs {
     /// The rows of the groups that are in memory.
@@ -24,6 +29,8 @@ struct Needs {
     product: f64,
     /// What a carry or a descent holds besides.
     passing: f64,
+    /// What each thread holds for the block that it is at. Its arena of the allocator keeps that.
+    block: f64,
     spectra: f64,
     /// The tables of differences.
     differences: f64,
@@ -32,6 +39,11 @@ struct Needs {
 }
 
 impl Layout {
+    /// A lone tree has no product of its own, and no carry.
+    fn is_one_tree(&self, problem: &Problem) -> bool {
+        self.most_blocks * self.block >= problem.stops.end()
+    }
+
     fn needs(&self, problem: &Problem, shape: &Shape, threads: usize) -> Needs {
         let (stops, order) = (&problem.stops, shape.order as f64);
         let row = shape.terms as f64 * order;
@@ -50,8 +62,13 @@ impl Layout {
         let crossing = if shape.has_many_rows() { own * reduced_share } else { product };
         let crossings = (self.most_blocks as f64).log2() * crossing / 2.0;
 
-        // A carry cuts its rows into pieces as long as the product, and a lean one takes few rows at a time.
-        let transform = (product + group.min(product)).max(SHORTEST_TRANSFORM_LIMBS);
+        // A carry cuts its rows into pieces as long as the product, and a lean one takes few rows at a
+        // time. In a lone tree, the longest products are those of its two halves.
+        let transform = match self.is_one_tree(problem) {
+            true => (0.6 * product).max(0.9 * own),
+            false => product + group.min(product),
+        };
+        let transform = transform.max(SHORTEST_TRANSFORM_LIMBS);
         // Many threads need all the pieces of all rows at once.
         let rows_at_a_time = match self.is_lean {
             true => shape.rows.min(tuning::LEAN_ROWS_AT_A_TIME),
@@ -66,7 +83,7 @@ impl Layout {
         let quotients =
             (3.0 * (group + product) * dividing).min(spectra / 4.0).max(3.0 * (group + product));
         // A block over Z[D] lists the pairs of digits that meet in a product.
-        let pairs = (threads * shape.terms.pow(4)) as f64 / 6.0;
+        let pairs = shape.terms.pow(4) as f64 / 6.0;
         let whole = stops.modulus_limbs(&(0..stops.end()));
         let in_memory = if self.scratch.is_some() { group } else { whole.max(group) };
         let Lengths { leaf, run, .. } = self.forest_lengths(problem, shape);
@@ -75,7 +92,10 @@ impl Layout {
         Needs {
             differences: entries * table_bytes / 8.0,
             carried: (row_entries * reduced_share + 1.0) * in_memory,
-            tree: entries * (leaves + crossings) + pairs,
+            tree: entries * (leaves + crossings),
+            block: entries
+                * (COPIES_OF_A_BLOCK * leaves / self.most_blocks as f64 + POINTWISE_WORDS)
+                + pairs,
             product: entries * product,
             passing: row_entries * product
                 + (row_entries * group).max(quotients)
@@ -104,6 +124,7 @@ impl Layout {
         let (climb, carry) =
             (climbed + at_once(|needs| needs.product), at_once(|needs| needs.passing));
         let in_hand = match (room.threads, self.climbs_ahead) {
+            _ if self.is_one_tree(problem) => climbed,
             (1, _) => climb.max(all(|needs| needs.product) + carry),
             (_, false) => climb.max(climbed + carry),
             (_, true) => climb + climbed + carry,
@@ -120,7 +141,8 @@ impl Layout {
         let products_at_once = 1.0 + threads.log2();
 
         self.workspace = (8.0 * spectra) as usize + tuning::LEAST_WORKSPACE;
-        self.bytes = 8.0 * (integers + tables + all(|needs| needs.differences))
+        let blocks = threads * most(|needs| needs.block);
+        self.bytes = 8.0 * (integers + blocks + tables + all(|needs| needs.differences))
             + products_at_once * self.workspace as f64
             + primes * room.bytes_per_prime;
     }

@@ -193,6 +193,7 @@ fn the_peak_of_memory_stays_within_the_budget() {
         (["matrices", "x^7-x+1", "2^18", "--threads=1"], 20),
         (["lpolys", "x^6+x+3", "2^18", "--threads=2"], 24),
         (["single", "x^7-x+1", "2^32+15", "--threads=2"], 16),
+        (["lpolys", "x^9-x+1", "2^15", "--threads=8"], 56),
     ];
     for (words, mebibytes) in cases {
         let budget = format!("--max-memory={mebibytes}M");
