@@ -214,6 +214,8 @@ pub const LEAST_WORKSPACE: usize = 1 << 20;
 pub const THREAD_BYTES: f64 = 1.5e6;
 /// What the allocator holds for each byte of live integers.
 pub const ALLOCATOR_SLACK: f64 = 1.15;
+/// What it holds besides for each doubling of the threads, since each has an arena of its own.
+pub const ARENA_SLACK: f64 = 0.15;
 
 /// A task of a graph holds so many times the product of a piece: its tree, that tree as bytes, and
 /// spectra.

@@ -129,7 +129,10 @@ impl Layout {
             (_, false) => climb.max(climbed + carry),
             (_, true) => climb + climbed + carry,
         };
-        let integers = tuning::ALLOCATOR_SLACK * (all(|needs| needs.carried) + in_hand + results);
+        // Other layouts have room to spare in their workspaces.
+        let arenas = if self.is_lean { tuning::ARENA_SLACK * threads.log2() } else { 0.0 };
+        let integers =
+            (tuning::ALLOCATOR_SLACK + arenas) * (all(|needs| needs.carried) + in_hand + results);
 
         // A lone product of two integers has two spectra. It may fill the workspace, up to the
         // length of a modulus and a tree's product.

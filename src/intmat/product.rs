@@ -51,7 +51,8 @@ impl Sizes {
         let fitting = |room: usize| room.saturating_sub(bytes(0)) / (bytes(1) - bytes(0));
         let narrow = self.inner.min(self.columns);
         let for_cache = if narrow > 1 { ROWS_AT_A_TIME.max(fitting(CACHED_BYTES)) } else { 1 };
-        let for_threads = if context.shares(rows * shape.wrap().0) {
+        // More rows leave the cache, which pays only if other threads will take them.
+        let for_threads = if context.shares(rows * shape.wrap().0) && context.may_be_awaited() {
             (4 * context.threads).div_ceil(narrow)
         } else {
             1

@@ -125,7 +125,7 @@ impl Context {
 
     /// Whether another thread may be waiting for work. While nobody has taken what this one has
     /// offered already, offering more only costs time.
-    fn may_be_awaited(&self) -> bool {
+    pub fn may_be_awaited(&self) -> bool {
         #[cfg(test)]
         if self.recorder.is_some() {
             return true;
