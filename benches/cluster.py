@@ -10,6 +10,8 @@ import time
 from collections import defaultdict
 from typing import Any
 
+import numpy as np
+from dask import config
 from distributed import Client, LocalCluster, WorkerPlugin, get_task_stream
 
 import hassewitt as hw
@@ -72,32 +74,38 @@ def replay(needs: Needs, seconds: dict[str, float], sizes: dict[str, int], worke
     return max(ended.values())
 
 
+def measure(client: Any, bound: int, pieces: int) -> tuple[float, float, Any]:
+    """The time on so many workers, the sum of the tasks' times, and the matrices."""
+    tables = _delayed_tables(client, hw.Curve(CURVE), "matrices", (0, bound), pieces, {})
+    with get_task_stream(client) as stream:
+        parts = client.gather(client.compute(tables, optimize_graph=False))
+    needs, sizes = needs_of(tables), {task["key"]: task["nbytes"] for task in stream.data}
+    measured = client.run(stopped_times).values()
+    seconds = {key: sum(times.get(key, 0.0) for times in measured) for key in needs}
+    span = replay(needs, seconds, defaultdict(int, sizes), pieces)
+    return span, sum(seconds.values()), np.concatenate([part.array for part in parts])
+
+
 def main() -> None:
     """Prints a line for 8 pieces and for 32."""
     bound = 2 ** (int(sys.argv[1]) if len(sys.argv) > 1 else 24)
     local = int(sys.argv[2]) if len(sys.argv) > 2 else 1
-    begin = time.process_time()
-    want = hw.hasse_witt_matrices(CURVE, bound, threads=1)
-    alone = time.process_time() - begin
-    print(f"one thread: {alone:.0f} s", flush=True)
+    # Dask's profiler wakes a hundred times a second, which would count as the tasks' time.
+    config.set({"distributed.worker.profile.enabled": False})
     settings = {"host": "127.0.0.1", "dashboard_address": None, "memory_limit": 0}
     cluster = LocalCluster(n_workers=local, threads_per_worker=1, **settings)
     with cluster, Client(cluster) as client:
         client.register_plugin(Stopwatch())
+        # The speed of a machine drifts, so one worker is timed between the other two.
+        eight = measure(client, bound, 8)
+        _, alone, want = measure(client, bound, 1)
+        print(f"one worker: {alone:.0f} s", flush=True)
         for pieces in (8, 32):
-            curve = hw.Curve(CURVE)
-            tables = _delayed_tables(client, curve, "matrices", (0, bound), pieces, {})
-            with get_task_stream(client) as stream:
-                parts = client.gather(client.compute(tables, optimize_graph=False))
-            rows = [row for part in parts for row in part.array.tolist()]
-            if rows != want.array.tolist():
-                sys.exit("the rows differ from those of one thread")
-            needs, sizes = needs_of(tables), {task["key"]: task["nbytes"] for task in stream.data}
-            measured = client.run(stopped_times).values()
-            seconds = {key: sum(times.get(key, 0.0) for times in measured) for key in needs}
-            sooner = alone / replay(needs, seconds, defaultdict(int, sizes), pieces)
-            work = sum(seconds.values()) / alone
-            print(f"{pieces} workers: {sooner:.1f} times sooner, {work:.2f} times the work")
+            span, work, got = eight if pieces == 8 else measure(client, bound, pieces)
+            if not np.array_equal(got, want):
+                sys.exit("the rows differ from those of one worker")
+            gains = f"{alone / span:.1f} times sooner, {work / alone:.2f} times the work"
+            print(f"{pieces} workers: {gains}", flush=True)
 
 
 if __name__ == "__main__":
