@@ -36,7 +36,7 @@ def threads() -> None:
     """
     words = ["matrices", "x^7-x+1", "2^20"]
     one = by_threads = by_processes = 0.0
-    for _ in range(9):
+    for _ in range(6):
         one += run(*words).wall
         by_threads += run(*words, threads=2).wall
         with ThreadPoolExecutor(2) as pool:
