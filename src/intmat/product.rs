@@ -39,26 +39,34 @@ struct Plan {
     /// Left entries are cut into `pieces` of `piece` limbs.
     pieces: usize,
     piece: usize,
-    /// Rows at a time.
-    group: usize,
+    group: Group,
     cost: f64,
 }
 
+/// The rows to take at a time.
+#[derive(Clone, Copy)]
+struct Group {
+    alone: usize,
+    /// More rows leave the cache, which pays only while other threads wait to take them.
+    shared: usize,
+}
+
 impl Sizes {
-    /// The rows to take at a time, or `None` if not even one fits the workspace.
-    fn group(&self, context: &Context, shape: Shape, rows: usize) -> Option<usize> {
+    /// `None` if not even one row fits the workspace.
+    fn group(&self, context: &Context, shape: Shape, rows: usize) -> Option<Group> {
         let bytes = |group| self.terms * shape.bytes(group, self.inner, self.columns);
         let fitting = |room: usize| room.saturating_sub(bytes(0)) / (bytes(1) - bytes(0));
         let narrow = self.inner.min(self.columns);
         let for_cache = if narrow > 1 { ROWS_AT_A_TIME.max(fitting(CACHED_BYTES)) } else { 1 };
-        // More rows leave the cache, which pays only if other threads will take them.
         let for_threads = if context.shares(rows * shape.wrap().0) && context.may_be_awaited() {
             (4 * context.threads).div_ceil(narrow)
         } else {
             1
         };
-        let group = for_cache.max(for_threads).min(fitting(context.workspace));
-        (group > 0).then(|| rows.div_ceil(rows.div_ceil(group)))
+        let most = fitting(context.workspace);
+        let even = |group: usize| rows.div_ceil(rows.div_ceil(group.min(most)));
+        (most > 0)
+            .then(|| Group { alone: even(for_cache), shared: even(for_cache.max(for_threads)) })
     }
 
     /// The plan that cuts the left entries into so many pieces. A `compact` one takes the modular
@@ -76,7 +84,7 @@ impl Sizes {
         let products = terms * (terms + 1) / 2 * rows * inner * columns;
         let group = self.group(context, shape, rows)?;
         // Each further group of rows reads the right factor again.
-        let read_again = (rows.div_ceil(group) - 1) * terms * shape.bytes(0, inner, columns);
+        let read_again = (rows.div_ceil(group.alone) - 1) * terms * shape.bytes(0, inner, columns);
         let cost = shape.cost(transforms, products) + READ_BYTE_COST * read_again as f64;
         Some(Plan { shape, pieces, piece, group, cost })
     }
@@ -115,14 +123,15 @@ fn run(
     length: Option<usize>,
 ) -> Result<Option<Vec<Integer>>> {
     let Sizes { rows, terms, left, right, .. } = sizes;
-    let is_used_once = plan.group >= rows * plan.pieces;
+    let (all, Group { alone, shared }) = (rows * plan.pieces, plan.group);
+    let is_used_once = alone >= all;
     let mut multiplier = Multiplier::new(
         context,
         plan.shape,
         b_by_columns,
         sizes.inner,
         terms,
-        plan.group,
+        shared,
         is_used_once,
     )?;
     // The integers in a row of the left factor, and in a row of the product.
@@ -130,8 +139,9 @@ fn run(
     let mut product = Vec::with_capacity(rows * columns);
     // The sums of a row whose pieces go on into the next group.
     let mut open: Vec<ShiftedSum> = Vec::new();
-    for first in (0..rows * plan.pieces).step_by(plan.group) {
-        let group = first..(first + plan.group).min(rows * plan.pieces);
+    let mut group = 0..0;
+    while group.end < all {
+        group = group.end..all.min(group.end + if context.is_awaited() { shared } else { alone });
         let cut = |i: usize| {
             let start = i % plan.pieces * plan.piece;
             let row = &a[i / plan.pieces * inner..][..inner];

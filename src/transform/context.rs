@@ -4,10 +4,10 @@ use super::buffers::Pool;
 use super::complex::{DIGIT_BITS, Digits, Roots};
 use super::simd::Isa;
 use super::tables::{MAX_LOG_SIZE, PRIMES, Table};
+use super::threads::{Busy, has_work_on_offer};
 use crate::control::Control;
 use crate::error::Result;
 use crate::tuning::{COMPLEX_MOST_POINTS, PARALLEL_POINTS};
-use rayon::prelude::*;
 use std::sync::{Arc, OnceLock};
 
 /// With more than one thread, a context is used from inside the job's own rayon pool.
@@ -19,6 +19,7 @@ pub struct Context {
     pub control: Arc<Control>,
     #[cfg(test)]
     pub recorder: Option<Arc<super::span::Recorder>>,
+    busy: Busy,
     pub(super) spectra: Pool,
     pub(super) scratch: Pool,
     tables: Vec<OnceLock<Result<Box<Table>>>>,
@@ -40,6 +41,7 @@ impl Context {
             control,
             #[cfg(test)]
             recorder: None,
+            busy: Busy::new(),
             spectra,
             scratch,
             tables,
@@ -90,11 +92,11 @@ impl Context {
         if let Some(recorder) = &self.recorder {
             return recorder.join(a, b);
         }
-        let (a, b) = rayon::join(a, b);
+        let (a, b) = self.busy.join(a, b);
         Ok((a?, b?))
     }
 
-    /// Runs `task` on each item, on all threads if `shared`, and checks for cancellation.
+    /// Runs `task` on each item, and checks for cancellation. If `shared`, idle threads take part.
     pub fn map<I: Send, T: Send>(
         &self,
         shared: bool,
@@ -105,7 +107,7 @@ impl Context {
         // Collecting into a `Result` would hide the length, and grow the list step by step.
         let mut items = items.into_iter();
         let mut results = Vec::with_capacity(items.size_hint().0);
-        while !(shared && self.may_be_awaited()) {
+        while !(shared && self.is_awaited()) {
             match items.next() {
                 Some(item) => results.push(checked(item)?),
                 None => return Ok(results),
@@ -113,24 +115,37 @@ impl Context {
         }
         let items: Vec<I> = items.collect();
         let run = (items.len() / (16 * self.threads)).max(1);
-        #[cfg(test)]
-        if let Some(recorder) = &self.recorder {
-            return recorder.map(items, run, checked);
-        }
-        results.extend(
-            items.into_par_iter().with_max_len(run).map(checked).collect::<Result<Vec<_>>>()?,
-        );
+        results.extend(self.map_in_halves(items, run, &checked)?);
         Ok(results)
     }
 
-    /// Whether another thread may be waiting for work. While nobody has taken what this one has
-    /// offered already, offering more only costs time.
-    pub fn may_be_awaited(&self) -> bool {
-        #[cfg(test)]
-        if self.recorder.is_some() {
-            return true;
+    /// Offers the items to all threads, in runs of at most so many.
+    fn map_in_halves<I: Send, T: Send>(
+        &self,
+        mut items: Vec<I>,
+        run: usize,
+        task: &(dyn Fn(I) -> Result<T> + Sync),
+    ) -> Result<Vec<T>> {
+        if items.len() <= run {
+            return items.into_iter().map(task).collect();
         }
-        self.threads > 1 && rayon_core::current_thread_has_pending_tasks() != Some(true)
+        let later = items.split_off(items.len() / 2);
+        let (mut results, later) = self.join(
+            || self.map_in_halves(items, run, task),
+            || self.map_in_halves(later, run, task),
+        )?;
+        results.extend(later);
+        Ok(results)
+    }
+
+    /// Whether a thread that ran out of work would find none on offer from this one.
+    pub fn may_be_awaited(&self) -> bool {
+        self.threads > 1 && !has_work_on_offer()
+    }
+
+    /// The same, and some thread has run out.
+    pub fn is_awaited(&self) -> bool {
+        self.may_be_awaited() && self.busy.count() < self.threads
     }
 
     /// A context for one thread on each instruction set.
@@ -138,4 +153,14 @@ impl Context {
     pub fn each(workspace: usize) -> impl Iterator<Item = Self> {
         Isa::available().into_iter().map(move |isa| Self::new(isa, 1, workspace, Arc::default()))
     }
+}
+
+#[test]
+fn shared_work_keeps_its_order_and_the_count_of_busy_threads() {
+    let context = Context::new(Isa::chosen().unwrap(), 4, 0, Arc::default());
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap();
+    let row = |i: usize| context.map(true, 0..i, |j| Ok(i * j));
+    let want: Vec<Vec<_>> = (0..700).map(|i| (0..i).map(|j| i * j).collect()).collect();
+    assert_eq!(pool.install(|| context.map(true, 0..700, row)).unwrap(), want);
+    assert_eq!(context.busy.count(), 1);
 }

@@ -25,6 +25,7 @@ mod simd;
 mod span;
 mod spectrum;
 mod tables;
+mod threads;
 mod truncated;
 pub mod typical_sum;
 pub mod walk;

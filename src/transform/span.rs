@@ -51,21 +51,4 @@ impl Recorder {
         self.spare.fetch_add(first.min(second), Relaxed);
         Ok((a?, b?))
     }
-
-    /// Runs of so many items are one task each.
-    pub fn map<I, T>(
-        &self,
-        items: Vec<I>,
-        run: usize,
-        task: impl Fn(I) -> Result<T>,
-    ) -> Result<Vec<T>> {
-        let (mut items, mut results, mut total, mut longest) =
-            (items.into_iter(), Vec::new(), 0, 0);
-        while items.len() > 0 {
-            let ((), span) = self.timed(|| results.extend(items.by_ref().take(run).map(&task)));
-            (total, longest) = (total + span, longest.max(span));
-        }
-        self.spare.fetch_add(total - longest, Relaxed);
-        results.into_iter().collect()
-    }
 }
