@@ -50,7 +50,6 @@ impl Companion {
             terms: 1,
             stride,
             growth: recurrence.growth(),
-            is_linear: true,
             has_common_factor: false,
             words: rows * order,
         };

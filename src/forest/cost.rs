@@ -46,10 +46,9 @@ struct Tree {
     group: f64,
     leaves: f64,
     leaf_steps: f64,
-    /// The leaves in a run that is made by differences, if any is.
-    run: Option<f64>,
-    /// The share of the forest's steps that the tables of differences are made from.
-    seeds: f64,
+    lengths: Lengths,
+    /// The steps of the whole forest.
+    all_steps: f64,
     blocks: f64,
     primes: f64,
     has_vector_leaves: bool,
@@ -93,14 +92,18 @@ impl Tree {
     }
 
     fn climb(&self) -> f64 {
-        let Some(run) = self.run else { return self.climb_from(None) };
-        let table = |leaves: f64| {
-            let count = self.leaves / leaves;
-            count * tuning::difference_cost(leaves * self.leaf_steps, self.product / count)
+        let Lengths { leaf, run: Some(run), .. } = self.lengths else {
+            return self.climb_from(None);
         };
-        let tables = self.entries() * (table(1.0) + if run > 1.0 { table(run) } else { 0.0 });
-        let above = self.climb_from(Some(run));
-        above + tables + self.seeds * (self.climb_from(None) - above + tables)
+        let table = |steps: u64| {
+            let count = self.leaves / (steps / leaf) as f64;
+            count * tuning::difference_cost(steps as f64, self.product / count)
+        };
+        let tables = self.entries() * self.lengths.tabled().map(table).sum::<f64>();
+        let above = self.climb_from(Some((run / leaf) as f64));
+        // The tables are made from this share of the steps.
+        let seeds = (run * run) as f64 / self.all_steps;
+        above + tables + seeds * (self.climb_from(None) - above + tables)
     }
 
     fn descent(&self) -> f64 {
@@ -158,7 +161,6 @@ impl Layout {
         let length = (end - indices.start) as f64;
         let steps = length * shape.stride as f64;
         let leaf_steps = (self.leaf_steps(problem, shape) as f64).min(steps);
-        let Lengths { leaf, run, .. } = self.forest_lengths(problem, shape);
         let tree = Tree {
             order: shape.order as f64,
             rows: shape.rows as f64,
@@ -170,8 +172,8 @@ impl Layout {
             group: self.group_limbs(problem).max(1.0),
             leaves: steps / leaf_steps,
             leaf_steps,
-            run: run.map(|run| (run / leaf) as f64),
-            seeds: run.map_or(0.0, |run| (run * run) as f64 / (stops.end() * shape.stride) as f64),
+            lengths: self.forest_lengths(problem, shape),
+            all_steps: (stops.end() * shape.stride) as f64,
             blocks: (length / self.block as f64).max(1.0),
             primes: estimated_count(&stops.primes_at(&(indices.start..end))),
             has_vector_leaves: track.has_vector_leaves(end * shape.stride),

@@ -176,12 +176,10 @@ impl Layout {
         bytes: f64,
     ) -> Lengths {
         let (leaf, block) = (self.leaf_steps(problem, shape), self.block * shape.stride);
-        let entries: usize = problem.shapes().map(Shape::entries).sum();
         let serves = |&run: &u64| {
-            shape.is_linear
-                && run <= block.min(tuning::LONGEST_RUN)
+            run <= block.min(tuning::LONGEST_RUN)
                 && is_worth_a_table(run, indices * shape.stride / run)
-                && entries as f64 * shape.table_bytes(run, problem.stops.end()) <= bytes
+                && problem.entries() as f64 * shape.table_bytes(run, problem.stops.end()) <= bytes
         };
         let run = std::iter::successors(Some(leaf), |run| Some(2 * run)).take_while(serves).last();
         Lengths { leaf, run, block }
@@ -189,12 +187,13 @@ impl Layout {
 
     /// The same for the whole forest.
     pub(super) fn forest_lengths(&self, problem: &Problem, shape: &Shape) -> Lengths {
-        self.lengths(problem, shape, self.end(problem), self.table_room)
+        self.lengths(problem, shape, self.blocks_from(problem, 0).end, self.table_room)
     }
 
-    /// The index at which the last block ends.
-    pub(super) fn end(&self, problem: &Problem) -> u64 {
-        problem.stops.end().next_multiple_of(self.block)
+    /// The indices of all blocks from `position` on. A saved position may be any index.
+    pub(super) fn blocks_from(&self, problem: &Problem, position: u64) -> Range<u64> {
+        let length = problem.stops.end().saturating_sub(position).max(1);
+        position..position + length.next_multiple_of(self.block)
     }
 
     /// The indices of the tree that starts at `position`.
@@ -206,7 +205,7 @@ impl Layout {
         };
         let limbs = (share * problem.stops.modulus_limbs(&(position..end))).max(self.fewest_limbs);
         let wanted = power_near(limbs / self.net_limbs(problem, shape, end) / self.block as f64);
-        let left = end.saturating_sub(position).div_ceil(self.block).max(1);
+        let left = (self.blocks_from(problem, position).end - position) / self.block;
         // The last tree needs no product and no carry, so it may be longer.
         let blocks = if left <= 2 * wanted { left } else { wanted };
         position..position + blocks.min(self.most_blocks) * self.block

@@ -1,6 +1,5 @@
 //! The memory that a layout takes. Lengths are in limbs of one entry, and amounts in words.
 
-use super::supply::Lengths;
 use super::tasks::are_side_by_side;
 use super::track::Shape;
 use super::{Layout, Problem, Room};
@@ -86,8 +85,7 @@ impl Layout {
         let pairs = shape.terms.pow(4) as f64 / 6.0;
         let whole = stops.modulus_limbs(&(0..stops.end()));
         let in_memory = if self.scratch.is_some() { group } else { whole.max(group) };
-        let Lengths { leaf, run, .. } = self.forest_lengths(problem, shape);
-        let tabled = [run.map(|_| leaf), run.filter(|&run| run > leaf)].into_iter().flatten();
+        let tabled = self.forest_lengths(problem, shape).tabled();
         let table_bytes: f64 = tabled.map(|steps| shape.table_bytes(steps, stops.end())).sum();
         Needs {
             differences: entries * table_bytes / 8.0,
@@ -152,9 +150,8 @@ impl Layout {
 
     /// What a task holds that takes a product modulo all primes of the range.
     pub(super) fn pass_bytes(&self, problem: &Problem) -> f64 {
-        let entries: usize = problem.shapes().map(Shape::entries).sum();
         4.0 * tuning::PRODUCTS_IN_A_TASK
-            * entries as f64
+            * problem.entries() as f64
             * problem.stops.modulus_limbs(&(0..problem.stops.end()))
     }
 

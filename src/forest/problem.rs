@@ -59,6 +59,11 @@ impl Problem {
         self.tracks.iter().map(|track| track.shape())
     }
 
+    /// The integers in one square matrix for each track.
+    pub(super) fn entries(&self) -> usize {
+        self.shapes().map(Shape::entries).sum()
+    }
+
     /// The shape of the track that costs the most.
     pub(super) fn heaviest(&self) -> &Shape {
         let weight = |shape: &&Shape| shape.weight(self.stops.end());

@@ -245,10 +245,8 @@ impl Forest {
     ) -> Result<T> {
         let (tasks, position, supplies) = (&self.tasks, self.position, &mut self.supplies);
         if supplies.is_empty() {
-            // A saved position need not be on an edge of this layout's blocks.
-            let length = tasks.problem.stops.end().saturating_sub(position).max(1);
-            let end = position + length.next_multiple_of(tasks.layout.block);
-            *supplies = tasks.supplies(position..end, tasks.layout.table_room);
+            let blocks = tasks.layout.blocks_from(&tasks.problem, position);
+            *supplies = tasks.supplies(blocks, tasks.layout.table_room);
         }
         let mut groups = tasks.regroup(context, position, std::mem::take(&mut self.groups))?;
         let Ahead { tree, product, moduli } = match self.ahead.take() {

@@ -1,7 +1,7 @@
 //! The products at the bottom of a track's trees, by finite differences.
 //!
-//! If each step is linear in its number, the product of a *run* of L steps is a polynomial of degree
-//! L in the number of the run. So after L + 1 runs, each further one takes L additions for each
+//! Each step is linear in its number, so the product of a *run* of L steps is a polynomial of degree
+//! L in the number of the run. After L + 1 runs, each further one takes L additions for each
 //! entry. That is how leaves are made, where there are many. So are longer runs, already divided by
 //! their common factor, and a block's product starts from those.
 
@@ -20,6 +20,18 @@ pub struct Lengths {
     /// The longest that is made by differences, if any is. It is the leaf's times a power of two.
     pub run: Option<u64>,
     pub block: u64,
+}
+
+impl Lengths {
+    /// The steps of a run, if runs have a table beside that of the leaves.
+    pub fn longer_run(&self) -> Option<u64> {
+        self.run.filter(|&run| run > self.leaf)
+    }
+
+    /// The steps of the products in each table of differences.
+    pub fn tabled(&self) -> impl Iterator<Item = u64> + use<> {
+        self.run.map(|_| self.leaf).into_iter().chain(self.longer_run())
+    }
 }
 
 /// What is made for a block ahead of its climb. The climb makes what is missing.
@@ -120,7 +132,7 @@ impl Supply {
     ) -> Result<Vec<Given>> {
         assert!(steps.start == self.steps.start && steps.end <= self.steps.end);
         let (Lengths { leaf, run, block }, length) = (self.lengths, steps.end - steps.start);
-        let longer = run.filter(|&run| run > leaf);
+        let longer = self.lengths.longer_run();
         if let Some(run) = longer {
             self.start_runs(context, track, run, of_block)?;
         }

@@ -196,7 +196,6 @@ fn a_forest_finds_the_wilson_primes() {
         terms: 1,
         stride: 1,
         growth: 0.0,
-        is_linear: true,
         has_common_factor: false,
         words: 1,
     };

@@ -1,4 +1,5 @@
-//! One sequence of matrices A_0, A_1, ..., as the forest sees it.
+//! One sequence of matrices A_0, A_1, ..., as the forest sees it. Each entry of A_k is a polynomial
+//! in k of degree at most 1.
 //!
 //! The forest multiplies and reduces long products. The two ends of its trees belong to the
 //! track: it multiplies out short runs of steps, and finishes each prime within a block.
@@ -23,8 +24,6 @@ pub struct Shape {
     pub stride: u64,
     /// About how many bits step k adds to a product, less log2(k).
     pub growth: f64,
-    /// Whether each entry of A_k is a polynomial in k of degree at most 1.
-    pub is_linear: bool,
     /// Whether [`Track::common_factor`] gives one.
     pub has_common_factor: bool,
     /// The words of the result at one prime.
