@@ -5,8 +5,12 @@ Each algorithm shows its milliseconds and, in brackets, the estimate over them. 
 estimated to be far behind is not run. One that has the very plan of `auto` counts as a run of it.
 """
 
+from itertools import compress
+
 from common import BINARY, curve, plan, race
 
+# Two rounds can be a fifth off. A point at which `auto` seems further behind gets more of them.
+CLOSE = 1.05
 CURVES = [(1, 1), (1, 3), (2, 0), (2, 2), (3, 1), (5, 0), (10, 1)]
 RANGES = ["2^8", "2^10", "2^12", "2^14", "2^16", "2^18-300..2^18", "2^18-5000..2^18"]
 GRID = [(curve(g, w), f"g={g} w={w}", bound) for g, w in CURVES for bound in RANGES]
@@ -25,9 +29,12 @@ def main() -> None:
         estimates = {a: plans[a].seconds for a in names}
         tried = [a for a in names if estimates[a] < 3 * estimates["auto"] + 0.02]
         entrants = [(BINARY, [*words, f"--algorithm={a}"]) for a in tried]
-        idle, *times = race([(BINARY, ["single", "x^5+1", "7"]), *entrants], seconds=0.4)
-        chosen = min(t for a, t in zip(tried, times) if plans[a] == plans["auto"])
-        worst = max(worst, ratio := chosen / min(times))
+        entrants.insert(0, (BINARY, ["single", "x^5+1", "7"]))
+        is_auto = [plans[a] == plans["auto"] for a in tried]
+        idle, *times = race(entrants, seconds=0.4)
+        if min(compress(times, is_auto)) > CLOSE * min(times):
+            idle, *times = race(entrants, seconds=3, rounds=8)
+        worst = max(worst, ratio := min(compress(times, is_auto)) / min(times))
         cells = (
             f"{a} {1e3 * (t - idle):.1f} ({estimates[a] / max(t - idle, 1e-5):.1f})"
             for a, t in zip(tried, times)
