@@ -238,7 +238,7 @@ pub const FOREST_PLAN_COST: f64 = 500_000.0;
 /// Making the first tables of a forest that is planned.
 pub const FOREST_SETUP_COST: f64 = 200_000.0;
 /// The same for a square-root product.
-pub const BGS_SETUP_COST: f64 = 40_000.0;
+pub const BGS_SETUP_COST: f64 = 55_000.0;
 /// No step of a forest adds fewer bits to its product.
 pub const FEWEST_BITS_IN_A_STEP: u32 = 16;
 /// No forest spends less on a limb of an entry of one step.
@@ -299,13 +299,13 @@ pub fn block_prime_cost(r: f64, rows: f64, leaves: f64, leaf_limbs: f64, leaf_st
 
 /// What a walk costs on vectors of so many lanes, beside a forest. Walks gain more from the width.
 pub fn walk_width_factor(lanes: usize) -> f64 {
-    if lanes > 4 { 0.75 } else { 1.0 }
+    if lanes > 4 { 0.66 } else { 0.8 }
 }
 
 /// One step of one lane of a walk.
 pub fn walk_step_cost(p: u64, r: usize, rows: usize) -> f64 {
     let width = if p >> 25 == 0 { 1.0 } else { 2.0 };
-    // The orders up to 8 are unrolled.
+    // Short rows stay in registers.
     let for_an_entry = if r <= 8 { 0.05 } else { 0.25 };
     1.5 + r as f64 * (for_an_entry + 0.2 * width * rows as f64)
 }
@@ -341,7 +341,7 @@ pub fn finish_in_lanes_cost(genus: usize) -> f64 {
 /// The same for the direct path, with the setting up of its walks.
 pub fn direct_setup_cost(genus: usize) -> f64 {
     let g = genus as f64;
-    1500.0 * g + 36.0 * g.powi(3)
+    1500.0 * g + 68.0 * g.powi(3)
 }
 
 /// From W_p to L_p(T), for a curve without extra endomorphisms.
