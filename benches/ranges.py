@@ -34,14 +34,17 @@ def threads() -> None:
 
     The three take turns, and each is given its mean time.
     """
-    words = ["matrices", "x^7-x+1", "2^20"]
-    one = by_threads = by_processes = 0.0
-    for _ in range(6):
-        one += run(*words).wall
-        by_threads += run(*words, threads=2).wall
-        with ThreadPoolExecutor(2) as pool:
-            by_processes += max(pool.map(lambda _: run(*words).wall, range(2))) / 2
-    print(f"two threads gain {one / by_threads:.2f}, two processes {one / by_processes:.2f}")
+    for bound, rounds in (("2^20", 6), ("2^22", 4)):
+        words = ["matrices", "x^7-x+1", bound]
+        one = by_threads = by_processes = 0.0
+        for _ in range(rounds):
+            one += run(*words).wall
+            by_threads += run(*words, threads=2).wall
+            with ThreadPoolExecutor(2) as pool:
+                both = [pool.submit(run, *words) for _ in range(2)]
+                by_processes += max(process.result().wall for process in both) / 2
+        gains = f"two threads gain {one / by_threads:.2f}, two processes {one / by_processes:.2f}"
+        print(f"{bound}: {gains}", flush=True)
 
 
 def inadmissible() -> None:
