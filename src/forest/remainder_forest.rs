@@ -285,8 +285,13 @@ impl Forest {
             Ok(groups)
         };
         let next_climb = || next.map(|indices| tasks.ahead(context, supplies, indices)).transpose();
-        let ((finished, groups), ahead) =
-            context.join(|| context.join(descent, carry), next_climb)?;
+        // The longest products are the carry's and the last of the climb. If they do not meet, one
+        // buffer serves both. But where memory is short the descent goes first, as it frees the tree.
+        let both = || match tasks.layout.climbs_ahead && !tasks.layout.is_lean {
+            true => context.join(carry, descent).map(|(groups, finished)| (finished, groups)),
+            false => context.join(descent, carry),
+        };
+        let ((finished, groups), ahead) = context.join(both, next_climb)?;
         (self.position, self.groups, self.ahead) = (indices.end, groups, ahead);
         Ok(finished)
     }

@@ -67,7 +67,8 @@ impl DerefMut for Buffer {
 /// Idle buffers. The pool never holds more of them than were once in use together.
 #[derive(Default)]
 pub struct Pool {
-    idle: Mutex<Vec<Buffer>>,
+    /// Each with the most doubles that it has lent, and in that order.
+    idle: Mutex<Vec<(Buffer, usize)>>,
     /// Touching new pages is slow. So this many long buffers still get the addresses of `longest`
     /// doubles, and need never be replaced.
     reservations: AtomicUsize,
@@ -79,7 +80,7 @@ impl Pool {
         Self { idle: Mutex::default(), reservations: count.into(), longest }
     }
 
-    fn idle(&self) -> MutexGuard<'_, Vec<Buffer>> {
+    fn idle(&self) -> MutexGuard<'_, Vec<(Buffer, usize)>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -91,19 +92,20 @@ impl Pool {
         Buffer::new(if is_long && reserve().is_ok() { len.max(self.longest) } else { len })
     }
 
-    /// `len` doubles of any value: the smallest idle buffer that serves, or else a new one in
-    /// place of the largest.
+    /// `len` doubles of any value, from the idle buffer that touches the fewest new pages, or else a
+    /// new one in place of the most used.
     pub fn take(&self, len: usize) -> Result<Loan<'_>> {
         let mut idle = self.idle();
-        let at = idle.partition_point(|buffer| buffer.len() < len);
-        let buffer = if at < idle.len() {
+        let warm = idle.iter().position(|&(_, used)| used >= len);
+        let at = warm.or_else(|| idle.iter().rposition(|(buffer, _)| buffer.len() >= len));
+        let (buffer, used) = if let Some(at) = at {
             idle.remove(at)
         } else {
             let too_small = idle.pop();
             drop((idle, too_small));
-            self.new_buffer(len)?
+            (self.new_buffer(len)?, 0)
         };
-        Ok(Loan { pool: self, buffer: Some(buffer), len })
+        Ok(Loan { pool: self, buffer: Some(buffer), len, used: used.max(len) })
     }
 
     /// Gives the idle buffers back to the system.
@@ -117,6 +119,7 @@ pub struct Loan<'a> {
     pool: &'a Pool,
     buffer: Option<Buffer>,
     len: usize,
+    used: usize,
 }
 
 impl Deref for Loan<'_> {
@@ -136,8 +139,8 @@ impl Drop for Loan<'_> {
     fn drop(&mut self) {
         if let Some(buffer) = self.buffer.take() {
             let mut idle = self.pool.idle();
-            let at = idle.partition_point(|other| other.len() < buffer.len());
-            idle.insert(at, buffer);
+            let at = idle.partition_point(|&(_, used)| used < self.used);
+            idle.insert(at, (buffer, self.used));
         }
     }
 }

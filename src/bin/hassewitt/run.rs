@@ -12,6 +12,8 @@ use hassewitt::{Batch, Curve, Quantity, Row, SatoTate, Stream};
 
 /// The rows that are turned into text at a time.
 const ROWS_IN_A_WRITE: usize = 4096;
+/// Fewer rows are written in about the time that it takes to start a thread.
+const ROWS_FOR_A_THREAD: usize = 512;
 
 type Next = hassewitt::Result<Option<Vec<Row>>>;
 
@@ -52,17 +54,17 @@ impl<'a> Run<'a> {
         rows.chunks(ROWS_IN_A_WRITE).try_for_each(|part| self.write(&report.text(part)))
     }
 
-    /// Writes some rows while the stream computes its next batch.
+    /// Writes and frees some rows while the stream computes its next batch.
     fn write_beside(
         &mut self,
         report: &mut Report<'_>,
-        rows: &[Row],
+        rows: &mut Vec<Row>,
         stream: &mut Stream<Row>,
     ) -> Result<Next, Failure> {
         let overlapped = std::thread::scope(|scope| {
             let computer =
                 std::thread::Builder::new().spawn_scoped(scope, || stream.next_batch()).ok()?;
-            let written = self.write_rows(report, rows);
+            let written = self.write_rows(report, &std::mem::take(rows));
             if written.is_err() {
                 self.progress.stop();
             }
@@ -87,8 +89,8 @@ impl<'a> Run<'a> {
                 other => return Ok(other.map(drop)),
             };
             // A checkpoint needs the output and the stream at the same prime.
-            if has_threads && batch.len() >= ROWS_IN_A_WRITE && !self.output.is_save_due() {
-                next = self.write_beside(report, &batch, stream)?;
+            if has_threads && batch.len() >= ROWS_FOR_A_THREAD && !self.output.is_save_due() {
+                next = self.write_beside(report, &mut { batch }, stream)?;
                 continue;
             }
             self.write_rows(report, &{ batch })?;
