@@ -106,12 +106,10 @@ impl Request {
             is_single: true,
         };
         let fixed = self.overhead() + solver.price_alone(self.primes.end - 1, &alone).bytes;
-        // With more threads, the caller may still be writing one batch while the next is made.
-        let bytes_per_prime = solver.row_bytes() * self.threads.min(2) as f64;
         let room = Room {
             threads: self.threads,
             budget: self.budget - fixed,
-            bytes_per_prime,
+            bytes_per_prime: solver.row_bytes(),
             scratch: self.scratch.clone(),
         };
         let layout = Layout::new(method.problem(), &room);

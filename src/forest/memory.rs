@@ -12,9 +12,12 @@ const INTEGER_OVERHEAD_LIMBS: f64 = 8.0;
 const SHORTEST_TRANSFORM_LIMBS: f64 = 256.0;
 /// A modulus and its square, and three integers of a reciprocal.
 const MODULI_HELD: f64 = 5.0;
+/// The runs that a table of differences is made from, as a share of the table. They are freed before
+/// the first climb.
+const SEED_SHARE: f64 = 0.75;
 
-/// A thread holds a block's leaves, their digits in doubles, and the products of its climb.
-const COPIES_OF_A_BLOCK: f64 = 6.0;
+/// Beside a block's leaves, a thread holds their digits in doubles and the products of their climb.
+const COPIES_OF_A_BLOCK: f64 = 5.0;
 /// It also holds a square of points for each entry of three spectra.
 const POINTWISE_WORDS: f64 = 3.0 * 128.0;
 
@@ -62,9 +65,10 @@ impl Layout {
         let crossings = (self.most_blocks as f64).log2() * crossing / 2.0;
 
         // A carry cuts its rows into pieces as long as the product, and a lean one takes few rows at a
-        // time. In a lone tree, the longest products are those of its two halves.
+        // time. In a lone tree, the longest product is that over its first half, or that of rows modulo
+        // half of the primes with a crossing modulo a quarter.
         let transform = match self.is_one_tree(problem) {
-            true => (0.6 * product).max(0.9 * own),
+            true => (0.5 * product).max(0.75 * own),
             false => product + group.min(product),
         };
         let transform = transform.max(SHORTEST_TRANSFORM_LIMBS);
@@ -106,6 +110,7 @@ impl Layout {
     /// Sets `workspace` and `bytes`.
     pub(super) fn measure(&mut self, problem: &Problem, room: &Room) {
         let (stops, threads) = (&problem.stops, room.threads as f64);
+        let is_one_tree = self.is_one_tree(problem);
         let needs: Vec<Needs> =
             problem.shapes().map(|shape| self.needs(problem, shape, room.threads)).collect();
         let most = |part: fn(&Needs) -> f64| needs.iter().map(part).fold(0.0, f64::max);
@@ -121,16 +126,18 @@ impl Layout {
         let at_once = |part| if are_side_by_side(room.threads) { all(part) } else { most(part) };
         let (climb, carry) =
             (climbed + at_once(|needs| needs.product), at_once(|needs| needs.passing));
+        let carried = all(|needs| needs.carried);
         let in_hand = match (room.threads, self.climbs_ahead) {
-            _ if self.is_one_tree(problem) => climbed,
-            (1, _) => climb.max(all(|needs| needs.product) + carry),
-            (_, false) => climb.max(climbed + carry),
-            (_, true) => climb + climbed + carry,
+            _ if is_one_tree => climbed.max(all(|needs| needs.tree) + carried),
+            (1, _) => carried + climb.max(all(|needs| needs.product) + carry),
+            (_, false) => carried + climb.max(climbed + carry),
+            (_, true) => carried + climb + climbed + carry,
         };
         // Other layouts have room to spare in their workspaces.
         let arenas = if self.is_lean { tuning::ARENA_SLACK * threads.log2() } else { 0.0 };
-        let integers =
-            (tuning::ALLOCATOR_SLACK + arenas) * (all(|needs| needs.carried) + in_hand + results);
+        let differences = all(|needs| needs.differences);
+        let integers = ((tuning::ALLOCATOR_SLACK + arenas) * (in_hand + results))
+            .max(SEED_SHARE * differences);
 
         // A lone product of two integers has two spectra. It may fill the workspace, up to the
         // length of a modulus and a tree's product.
@@ -139,13 +146,31 @@ impl Layout {
         let longest = transform.max((spectra / 9.0).min(group + group.min(transform / 2.0)));
         let tables =
             longest * (tuning::TABLE_WORDS_PER_LIMB + tuning::SCRATCH_WORDS_PER_LIMB * threads);
-        let products_at_once = 1.0 + threads.log2();
-
         self.workspace = (8.0 * spectra) as usize + tuning::LEAST_WORKSPACE;
-        let blocks = threads * most(|needs| needs.block);
-        self.bytes = 8.0 * (integers + blocks + tables + all(|needs| needs.differences))
-            + products_at_once * self.workspace as f64
-            + primes * room.bytes_per_prime;
+
+        // Over many trees every thread comes to hold a block. With more threads than one, the caller
+        // may also be writing one tree's rows while the next are made.
+        let tracks_at_once = if are_side_by_side(room.threads) { needs.len() } else { 1 };
+        let (blocks, batches) = match is_one_tree {
+            true => (threads.min(self.most_blocks as f64 * tracks_at_once as f64), 1.0),
+            false => (threads, threads.min(2.0)),
+        };
+        self.bytes = 8.0 * (integers + blocks * most(|needs| needs.block) + tables + differences)
+            + self.workspaces(problem, threads) * self.workspace as f64
+            + batches * primes * room.bytes_per_prime;
+    }
+
+    /// The spectra of all threads together, in workspaces.
+    ///
+    /// The products of a climb halve in length as they double in number, so each doubling of the
+    /// threads adds half of the longest. A carry may run beside them. In a lean layout the workspace
+    /// is short, and the products of more levels fill it.
+    fn workspaces(&self, problem: &Problem, threads: f64) -> f64 {
+        let has_carry_beside = threads > 1.0 && !self.is_one_tree(problem);
+        match self.is_lean {
+            true => 1.0 + threads.log2(),
+            false => 1.0 + threads.log2() / 2.0 + if has_carry_beside { 0.5 } else { 0.0 },
+        }
     }
 
     /// What a task holds that takes a product modulo all primes of the range.
