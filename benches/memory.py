@@ -13,6 +13,7 @@ CASES = [
     (["matrices", "3^100*x^5+5^70*x^2+7^55", "2^17", "--algorithm=one-product"], (24, 1000)),
     (["single", curve(3, 1), "2^36+31"], (24, 100, 1000)),
     (["lpolys", curve(4, 1), "2^16"], (60, 1000)),
+    (["lpolys", curve(6, 1), "2^14"], (80, 1000)),
     (["matrices", curve(3, 1), "2^20", "--scratch=."], (20,)),
     (["matrices", curve(64, 1), "400"], (60,)),
 ]
@@ -20,15 +21,21 @@ CASES = [
 
 def main() -> None:
     """Prints a line for each run."""
-    passed = False
+    # A child's peak is never given as less than that of the Python that started it.
+    passed, floor = False, run("single", "x^3+1", "5").mebibytes + 1
     for words, budgets in CASES:
         for budget, threads in ((b, t) for b in budgets for t in (8, 2, 1)):
             limited = [*words, f"--max-memory={budget}M"]
             bound, timing = plan(*limited, threads=threads), run(*limited, threads=threads)
             passed |= timing.mebibytes > budget
+            peak = f"{timing.mebibytes:.0f} MiB"
+            if timing.mebibytes > floor:
+                peak += f" (the bound is {bound.mebibytes / timing.mebibytes:.2f} times that)"
+            else:
+                peak = f"at most {peak}"
             print(
                 f"{words[1][:12]}... {words[2]} on {threads}: budget {budget}, bound "
-                f"{bound.mebibytes}, peak {timing.mebibytes:.0f} MiB, {timing.wall:.1f} s",
+                f"{bound.mebibytes}, peak {peak}, {timing.wall:.1f} s",
                 flush=True,
             )
     sys.exit(passed)
