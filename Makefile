@@ -124,6 +124,7 @@ bench-threads:
 bench: $(CLI)
 	"$$PYTHON" benches/peers.py
 	"$$PYTHON" benches/ranges.py
+	"$$PYTHON" benches/threads.py
 	"$$PYTHON" benches/single.py
 	"$$PYTHON" benches/scaling.py 20
 	"$$PYTHON" benches/planner.py

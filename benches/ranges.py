@@ -1,10 +1,9 @@
 #!/usr/bin/env python3
-"""Ranges of primes: ranges.py [table] [threads] [inadmissible] [lpolys] [list FILE]"""
+"""Ranges of primes: ranges.py [table] [inadmissible] [lpolys] [list FILE]"""
 
 import random
 import sys
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 
 from common import BINARY, curve, race, run
 
@@ -27,24 +26,6 @@ def table() -> None:
     for g, w, bits, paper in PAPER:
         t = run("matrices", curve(g, w), f"2^{bits}")
         print(f"| {g} | {w} | 2^{bits} | {t.cpu:.1f} | {t.mebibytes:.0f} | {paper} |", flush=True)
-
-
-def threads() -> None:
-    """What two threads gain over one, beside what two separate processes gain.
-
-    The three take turns, and each is given its mean time.
-    """
-    for bound, rounds in (("2^20", 6), ("2^22", 4)):
-        words = ["matrices", "x^7-x+1", bound]
-        one = by_threads = by_processes = 0.0
-        for _ in range(rounds):
-            one += run(*words).wall
-            by_threads += run(*words, threads=2).wall
-            with ThreadPoolExecutor(2) as pool:
-                both = [pool.submit(run, *words) for _ in range(2)]
-                by_processes += max(process.result().wall for process in both) / 2
-        gains = f"two threads gain {one / by_threads:.2f}, two processes {one / by_processes:.2f}"
-        print(f"{bound}: {gains}", flush=True)
 
 
 def inadmissible() -> None:
@@ -80,8 +61,8 @@ def small_jobs(path: str | None) -> None:
 
 def main() -> None:
     """Runs the named parts, or all."""
-    names = sys.argv[1:] or ["table", "threads", "inadmissible", "lpolys", "list"]
-    for part in (table, threads, inadmissible, lpolys):
+    names = sys.argv[1:] or ["table", "inadmissible", "lpolys", "list"]
+    for part in (table, inadmissible, lpolys):
         if part.__name__ in names:
             part()
     if "list" in names:
