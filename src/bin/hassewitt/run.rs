@@ -58,21 +58,22 @@ impl<'a> Run<'a> {
     fn write_beside(
         &mut self,
         report: &mut Report<'_>,
-        rows: &mut Vec<Row>,
+        rows: Vec<Row>,
         stream: &mut Stream<Row>,
     ) -> Result<Next, Failure> {
-        let overlapped = std::thread::scope(|scope| {
-            let computer =
-                std::thread::Builder::new().spawn_scoped(scope, || stream.next_batch()).ok()?;
-            let written = self.write_rows(report, &std::mem::take(rows));
+        let computed = std::thread::scope(|scope| {
+            let computer = std::thread::Builder::new().spawn_scoped(scope, || stream.next_batch());
+            let written = self.write_rows(report, &{ rows });
             if written.is_err() {
                 self.progress.stop();
             }
-            let next = computer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            Some(written.map(|()| next))
-        });
+            let next = computer.ok().map(|computer| {
+                computer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            });
+            written.map(|()| next)
+        })?;
         // Where the system refuses a thread, one follows the other.
-        overlapped.unwrap_or_else(|| self.write_rows(report, rows).map(|()| stream.next_batch()))
+        Ok(computed.unwrap_or_else(|| stream.next_batch()))
     }
 
     /// Writes all that the stream has left. The inner error is the curve's, the outer the run's.
@@ -90,7 +91,7 @@ impl<'a> Run<'a> {
             };
             // A checkpoint needs the output and the stream at the same prime.
             if has_threads && batch.len() >= ROWS_FOR_A_THREAD && !self.output.is_save_due() {
-                next = self.write_beside(report, &mut { batch }, stream)?;
+                next = self.write_beside(report, batch, stream)?;
                 continue;
             }
             self.write_rows(report, &{ batch })?;
