@@ -119,6 +119,7 @@ pub struct Loan<'a> {
     pool: &'a Pool,
     buffer: Option<Buffer>,
     len: usize,
+    /// The most doubles that the buffer has lent, whose pages are touched.
     used: usize,
 }
 
@@ -143,4 +144,18 @@ impl Drop for Loan<'_> {
             idle.insert(at, (buffer, self.used));
         }
     }
+}
+
+#[test]
+fn a_loan_takes_the_least_used_buffer_whose_pages_serve() {
+    let (short, long) = (HUGE_PAGE / 4, HUGE_PAGE);
+    let pool = Pool::reserving(2, 2 * long);
+    let mut loans = [short, long].map(|len| pool.take(len).unwrap());
+    (loans[0][0], loans[1][0]) = (1.0, 2.0);
+    drop(loans);
+    for (len, mark) in [(short, 1.0), (short + 1, 2.0), (2 * long, 2.0), (3 * long, 0.0)] {
+        let loan = pool.take(len).unwrap();
+        assert_eq!((loan.len(), loan[0]), (len, mark));
+    }
+    assert_eq!(pool.idle().len(), 2);
 }
