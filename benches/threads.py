@@ -17,7 +17,7 @@ from pathlib import Path
 
 from common import BINARY
 
-TURN_SECONDS = 0.5
+TURN_SECONDS = 0.2
 # A shorter range is run again, until so many integers are covered.
 COVERED = 2**23
 
@@ -27,7 +27,7 @@ class Entrant:
 
     def __init__(self, words: list[str], threads: int, processes: int) -> None:
         self.command = [str(BINARY), *words, "--threads", str(threads)]
-        self.threads, self.processes = threads, processes
+        self.processes = processes
         # By the descriptor that tells when the process has ended.
         self.running: dict[int, subprocess.Popen[bytes]] = {}
         self.seconds_a_job = 0.0
@@ -45,9 +45,11 @@ class Entrant:
             self.running[os.pidfd_open(process.pid)] = process
 
     def take_turn(self) -> None:
-        """Two threads get half a turn, so that all entrants advance together."""
+        """All turns are equally long, so that stopping and waking cost each entrant alike."""
+        if self.is_done():
+            return
         start = time.perf_counter()
-        end = start + TURN_SECONDS / self.threads
+        end = start + TURN_SECONDS
         self.go_on()
         while self.running and (left := end - time.perf_counter()) > 0:
             for ended in select.select(list(self.running), [], [], left)[0]:
@@ -63,10 +65,13 @@ class Entrant:
 
 def one_round(words: list[str]) -> list[float]:
     """The seconds for a job by one thread, by two threads, and by two processes."""
-    entrants = [Entrant(words, 1, 1), Entrant(words, 2, 1), Entrant(words, 1, 2)]
+    one, by_threads, by_processes = Entrant(words, 1, 1), Entrant(words, 2, 1), Entrant(words, 1, 2)
+    entrants = [one, by_threads, by_processes]
+    # These two take twice as long as the threads, and all should advance together.
+    turns = [*entrants, one, by_processes]
     try:
-        while waiting := [entrant for entrant in entrants if not entrant.is_done()]:
-            for entrant in random.sample(waiting, len(waiting)):
+        while not all(entrant.is_done() for entrant in entrants):
+            for entrant in random.sample(turns, len(turns)):
                 entrant.take_turn()
     finally:
         for entrant in entrants:
