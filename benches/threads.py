@@ -53,8 +53,8 @@ class Entrant:
         self.go_on()
         while self.running and (left := end - time.perf_counter()) > 0:
             for ended in select.select(list(self.running), [], [], left)[0]:
-                if self.running.pop(ended).wait():
-                    sys.exit(f"failed: {' '.join(self.command)}")
+                if status := self.running.pop(ended).wait():
+                    sys.exit(f"status {status}: {' '.join(self.command)}")
                 os.close(ended)
         for process in self.running.values():
             os.kill(process.pid, signal.SIGSTOP)
