@@ -41,6 +41,12 @@ def wall_times(binaries: list[Path], words: list[str]) -> list[float]:
     return [min(times) for times in zip(*rounds)]
 
 
+def whole_number(text: str) -> int:
+    """An integer as src/tuning.rs writes it, such as 600 or 1 << 20."""
+    number, _, shift = text.partition("<<")
+    return int(number) << int(shift or 0)
+
+
 def main() -> None:
     """Sweeps each constant that is named; by default, over half and twice its value."""
     if len(sys.argv) < 2:
@@ -55,9 +61,9 @@ def main() -> None:
         found = re.search(rf"pub const {name}: (\w+) = ([^;]+);", source)
         if not found:
             sys.exit(f"src/tuning.rs has no constant {name}")
-        kind = float if found[1] == "f64" else int
-        now = kind(found[2])
-        values = [kind(v) for v in listed.split(",")] if listed else [kind(now / 2), 2 * now]
+        read = float if found[1] == "f64" else whole_number
+        now = read(found[2])
+        values = [read(v) for v in listed.split(",")] if listed else [type(now)(now / 2), 2 * now]
         variants = [source[: found.start(2)] + str(v) + source[found.end(2) :] for v in values]
         binaries = [present, *(build(text, f"variant{i}") for i, text in enumerate(variants))]
         print(name, now, *values, flush=True)
