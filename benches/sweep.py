@@ -25,7 +25,7 @@ CASES = {
     "THREADS_FROM_COST": [*SINGLES, RANGES[2]],
 }
 # These matter only with several threads, so they are judged by the clock on the wall.
-THREADED = {"OWN_BYTES", "PARALLEL_POINTS", "THREADS_FROM_COST"}
+THREADED = {"PARALLEL_POINTS", "THREADS_FROM_COST"}
 
 
 def build(source: str, name: str) -> Path:

@@ -26,9 +26,6 @@ pub const FETCHED_BYTES: usize = 1 << 19;
 /// A buffer reserves up to so many times the addresses that it needs. `sweep.py RESERVE_FACTOR`
 pub const RESERVE_FACTOR: usize = 16;
 
-/// A shorter buffer stays with its thread. `sweep.py OWN_BYTES`
-pub const OWN_BYTES: usize = 1 << 20;
-
 /// Larger buffers come from the system in pages, so that freeing one gives its memory back.
 /// `sweep.py HEAP_BYTES`
 pub const HEAP_BYTES: usize = 1 << 18;

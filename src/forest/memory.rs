@@ -155,11 +155,8 @@ impl Layout {
             true => (threads.min(self.most_blocks as f64 * tracks_at_once as f64), 1.0),
             false => (threads, threads.min(2.0)),
         };
-        // One of several threads keeps a short buffer of its own, beside the shared ones.
-        let own_buffers = if threads > 1.0 { blocks * tuning::OWN_BYTES as f64 } else { 0.0 };
         self.bytes = 8.0 * (integers + blocks * most(|needs| needs.block) + tables + differences)
             + self.workspaces(problem, threads) * self.workspace as f64
-            + own_buffers
             + batches * primes * room.bytes_per_prime;
     }
 

@@ -2,7 +2,7 @@
 
 use super::simd::Line;
 use crate::error::{Result, fail};
-use crate::tuning::{HEAP_BYTES, OWN_BYTES, RESERVE_FACTOR};
+use crate::tuning::{HEAP_BYTES, RESERVE_FACTOR};
 use bytemuck::Zeroable;
 use memmap2::{MmapMut, MmapOptions};
 use std::ops::{Deref, DerefMut};
@@ -64,40 +64,9 @@ impl DerefMut for Buffer {
     }
 }
 
-/// The idle buffers of one job.
-///
-/// A short buffer is still in the cache of the core that used it last, and another core would have to
-/// fetch it line by line. So each thread keeps its own. Long ones are shared, which saves memory.
-pub struct Pools {
-    /// One for each thread, if there are several.
-    own: Vec<Pool>,
-    shared: Box<Pool>,
-}
-
-impl Pools {
-    /// The first long buffers get the addresses of `longest` doubles.
-    pub fn new(threads: usize, longest: usize) -> Self {
-        let own = (0..threads).filter(|_| threads > 1).map(|_| Pool::default()).collect();
-        Self { own, shared: Box::new(Pool::reserving(threads.min(2), longest)) }
-    }
-
-    /// `len` doubles of any value.
-    pub fn take(&self, len: usize) -> Result<Loan<'_>> {
-        let own = rayon::current_thread_index().and_then(|thread| self.own.get(thread));
-        own.filter(|_| 8 * len < OWN_BYTES).unwrap_or(&self.shared).take(len)
-    }
-
-    /// Gives the idle buffers back to the system.
-    pub fn release(&self) {
-        self.own.iter().chain([&*self.shared]).for_each(|pool| pool.idle().clear());
-    }
-}
-
-/// Idle buffers. A pool never holds more of them than were once in use together, and no two pools
-/// share a line of the cache.
+/// Idle buffers. The pool never holds more of them than were once in use together.
 #[derive(Default)]
-#[repr(align(128))]
-struct Pool {
+pub struct Pool {
     /// Each with the most doubles that it has lent, and in that order.
     idle: Mutex<Vec<(Buffer, usize)>>,
     /// Touching new pages is slow. So this many long buffers still get the addresses of `longest`
@@ -107,7 +76,7 @@ struct Pool {
 }
 
 impl Pool {
-    fn reserving(count: usize, longest: usize) -> Self {
+    pub fn reserving(count: usize, longest: usize) -> Self {
         Self { idle: Mutex::default(), reservations: count.into(), longest }
     }
 
@@ -125,7 +94,7 @@ impl Pool {
 
     /// `len` doubles of any value, from the idle buffer that touches the fewest new pages, or else a
     /// new one in place of the most used.
-    fn take(&self, len: usize) -> Result<Loan<'_>> {
+    pub fn take(&self, len: usize) -> Result<Loan<'_>> {
         let mut idle = self.idle();
         let warm = idle.iter().position(|&(_, used)| used >= len);
         let at = warm.or_else(|| idle.iter().rposition(|(buffer, _)| buffer.len() >= len));
@@ -137,6 +106,11 @@ impl Pool {
             (self.new_buffer(len)?, 0)
         };
         Ok(Loan { pool: self, buffer: Some(buffer), len, used: used.max(len) })
+    }
+
+    /// Gives the idle buffers back to the system.
+    pub fn release(&self) {
+        self.idle().clear();
     }
 }
 
@@ -184,20 +158,4 @@ fn a_loan_takes_the_least_used_buffer_whose_pages_serve() {
         assert_eq!((loan.len(), loan[0]), (len, mark));
     }
     assert_eq!(pool.idle().len(), 2);
-}
-
-#[test]
-fn a_short_buffer_stays_with_its_thread_and_a_long_one_is_shared() {
-    let threads = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
-    let pools = Pools::new(2, 0);
-    // One thread takes a buffer, reads the mark in it, and leaves its own.
-    let mark_found = |thread: usize, len: usize| {
-        let swap = || std::mem::replace(&mut pools.take(len).unwrap()[0], 1.0 + thread as f64);
-        threads.broadcast(|place| (place.index() == thread).then(swap))[thread].unwrap()
-    };
-    let (short, long) = (OWN_BYTES / 8 - 1, OWN_BYTES / 8);
-    assert_eq!([0, 1, 0, 1].map(|thread| mark_found(thread, short)), [0.0, 0.0, 1.0, 2.0]);
-    assert_eq!([0, 1, 0, 1].map(|thread| mark_found(thread, long)), [0.0, 1.0, 2.0, 1.0]);
-    pools.release();
-    assert_eq!([short, long].map(|len| mark_found(0, len)), [0.0, 0.0]);
 }

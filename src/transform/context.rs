@@ -1,6 +1,6 @@
 //! What the threads of one job share: the instruction set, tables, buffers and control.
 
-use super::buffers::Pools;
+use super::buffers::Pool;
 use super::complex::{DIGIT_BITS, Digits, Roots};
 use super::simd::Isa;
 use super::tables::{MAX_LOG_SIZE, PRIMES, Table};
@@ -20,8 +20,8 @@ pub struct Context {
     #[cfg(test)]
     pub recorder: Option<Arc<super::span::Recorder>>,
     busy: Busy,
-    pub(super) spectra: Pools,
-    pub(super) scratch: Pools,
+    pub(super) spectra: Pool,
+    pub(super) scratch: Pool,
     tables: Vec<OnceLock<Result<Box<Table>>>>,
     /// By the power of two in the size, and then by its odd part.
     roots: Vec<OnceLock<Result<Box<Roots>>>>,
@@ -33,7 +33,7 @@ impl Context {
         let tables = (0..(MAX_LOG_SIZE + 1) * PRIMES.len()).map(|_| OnceLock::new()).collect();
         let roots = (0..4 * (COMPLEX_MOST_POINTS.ilog2() + 1)).map(|_| OnceLock::new()).collect();
         let digits = DIGIT_BITS.map(|_| OnceLock::new()).collect();
-        let (spectra, scratch) = (Pools::new(threads, workspace / 8), Pools::new(threads, 0));
+        let (spectra, scratch) = (Pool::reserving(threads.min(2), workspace / 8), Pool::default());
         Self {
             isa,
             threads,
