@@ -4,8 +4,10 @@
 Each line gives the times of one case relative to the present value, which comes first.
 """
 
+import random
 import re
 import shutil
+import statistics
 import subprocess
 import sys
 from pathlib import Path
@@ -26,6 +28,8 @@ CASES = {
 }
 # These matter only with several threads, so they are judged by the clock on the wall.
 THREADED = {"PARALLEL_POINTS", "THREADS_FROM_COST"}
+# In seven rounds, two builds of one speed can seem 8% apart.
+THREADED_ROUNDS = 60
 
 
 def build(source: str, name: str) -> Path:
@@ -36,9 +40,12 @@ def build(source: str, name: str) -> Path:
 
 
 def wall_times(binaries: list[Path], words: list[str]) -> list[float]:
-    """The least elapsed time of each binary on two threads."""
-    rounds = [[run(*words, binary=b, threads=2).wall for b in binaries] for _ in range(7)]
-    return [min(times) for times in zip(*rounds)]
+    """The median elapsed time of each binary on two threads, run in a changing order."""
+    times: dict[Path, list[float]] = {binary: [] for binary in binaries}
+    for _ in range(THREADED_ROUNDS):
+        for binary in random.sample(binaries, len(binaries)):
+            times[binary].append(run(*words, binary=binary, threads=2).wall)
+    return [statistics.median(times[binary]) for binary in binaries]
 
 
 def whole_number(text: str) -> int:
