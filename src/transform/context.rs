@@ -4,11 +4,12 @@ use super::buffers::Pool;
 use super::complex::{DIGIT_BITS, Digits, Roots};
 use super::simd::Isa;
 use super::tables::{MAX_LOG_SIZE, PRIMES, Table};
-use super::threads::{Busy, has_work_on_offer};
+use super::threads::{Busy, Task, has_work_on_offer};
 use crate::control::Control;
 use crate::error::Result;
 use crate::tuning::{COMPLEX_MOST_POINTS, PARALLEL_POINTS};
-use std::sync::{Arc, OnceLock};
+use std::ops::Range;
+use std::sync::{Arc, Mutex, OnceLock};
 
 /// With more than one thread, a context is used from inside the job's own rayon pool.
 pub struct Context {
@@ -85,15 +86,24 @@ impl Context {
         a: impl FnOnce() -> Result<A> + Send,
         b: impl FnOnce() -> Result<B> + Send,
     ) -> Result<(A, B)> {
+        let (mut a, mut b) = (Some(a), Some(b));
+        let (mut first, mut second) = (None, None);
+        self.join_tasks(&mut || first = a.take().map(|a| a()), &mut || {
+            second = b.take().map(|b| b())
+        });
+        Ok((first.expect("it has run")?, second.expect("it has run")?))
+    }
+
+    fn join_tasks(&self, a: Task<'_>, b: Task<'_>) {
         if self.threads == 1 {
-            return Ok((a()?, b()?));
+            a();
+            return b();
         }
         #[cfg(test)]
         if let Some(recorder) = &self.recorder {
             return recorder.join(a, b);
         }
-        let (a, b) = self.busy.join(a, b);
-        Ok((a?, b?))
+        self.busy.join(a, b);
     }
 
     /// Runs `task` on each item, and checks for cancellation. If `shared`, idle threads take part.
@@ -103,39 +113,56 @@ impl Context {
         items: impl IntoIterator<Item = I>,
         task: impl Fn(I) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let checked = |item| self.control.check().and_then(|()| task(item));
-        // Collecting into a `Result` would hide the length, and grow the list step by step.
         let mut items = items.into_iter();
-        let mut results = Vec::with_capacity(items.size_hint().0);
+        let count = items.size_hint().0;
+        self.map_any(shared, count, &mut || items.next(), &task)
+    }
+
+    /// The same with the types of the caller's iterator and closure hidden, so that this is
+    /// compiled once for many callers. There are at least `count` items.
+    fn map_any<I: Send, T: Send>(
+        &self,
+        shared: bool,
+        count: usize,
+        next: &mut dyn FnMut() -> Option<I>,
+        task: &(dyn Fn(I) -> Result<T> + Sync),
+    ) -> Result<Vec<T>> {
+        let mut results = Vec::with_capacity(count);
         while !(shared && self.is_awaited()) {
-            match items.next() {
-                Some(item) => results.push(checked(item)?),
-                None => return Ok(results),
-            }
+            let Some(item) = next() else { return Ok(results) };
+            self.control.check()?;
+            results.push(task(item)?);
         }
-        let items: Vec<I> = items.collect();
-        let run = (items.len() / (16 * self.threads)).max(1);
-        results.extend(self.map_in_halves(items, run, &checked)?);
+        let mut slots = Vec::with_capacity(count.saturating_sub(results.len()));
+        while let Some(item) = next() {
+            slots.push(Mutex::new((Some(item), None)));
+        }
+        let run = (slots.len() / (16 * self.threads)).max(1);
+        self.share_in_halves(0..slots.len(), run, &|place| {
+            let (item, result) = &mut *slots[place].lock().expect("one thread takes each slot");
+            *result = item.take().map(task).transpose()?;
+            Ok(())
+        })?;
+        for slot in slots {
+            results.extend(slot.into_inner().expect("no task has panicked").1);
+        }
         Ok(results)
     }
 
-    /// Offers the items to all threads, in runs of at most so many.
-    fn map_in_halves<I: Send, T: Send>(
+    /// Offers some places to all threads, in runs of at most so many.
+    fn share_in_halves(
         &self,
-        mut items: Vec<I>,
+        mut places: Range<usize>,
         run: usize,
-        task: &(dyn Fn(I) -> Result<T> + Sync),
-    ) -> Result<Vec<T>> {
-        if items.len() <= run {
-            return items.into_iter().map(task).collect();
+        task: &(dyn Fn(usize) -> Result<()> + Sync),
+    ) -> Result<()> {
+        if places.len() <= run {
+            return places.try_for_each(|place| self.control.check().and_then(|()| task(place)));
         }
-        let later = items.split_off(items.len() / 2);
-        let (mut results, later) = self.join(
-            || self.map_in_halves(items, run, task),
-            || self.map_in_halves(later, run, task),
-        )?;
-        results.extend(later);
-        Ok(results)
+        let middle = places.start.midpoint(places.end);
+        let earlier = || self.share_in_halves(places.start..middle, run, task);
+        let later = || self.share_in_halves(middle..places.end, run, task);
+        self.join(earlier, later).map(drop)
     }
 
     /// Whether a thread that ran out of work would find none on offer from this one.

@@ -16,6 +16,9 @@ pub const MAX_LANES: usize = 8;
 
 /// IEEE arithmetic, lane by lane. The three fused operations round once.
 pub trait Arith: Copy {
+    /// Whether a fused operation is a call to the C library, as for a lone double on x86-64.
+    const FUSES_BY_CALL: bool = false;
+
     fn splat(x: f64) -> Self;
     fn add(self, other: Self) -> Self;
     fn sub(self, other: Self) -> Self;
@@ -149,6 +152,8 @@ pub fn vectors_mut<V: Pod>(x: &mut [f64]) -> &mut [V] {
 }
 
 impl Arith for f64 {
+    const FUSES_BY_CALL: bool = cfg!(all(target_arch = "x86_64", not(target_feature = "fma")));
+
     #[inline(always)]
     fn splat(x: f64) -> Self {
         x
@@ -200,14 +205,24 @@ unsafe impl Zeroable for Line {}
 // SAFETY: as for `Zeroable`.
 unsafe impl Pod for Line {}
 
+/// Where each lane takes a call anyway, an operation is not inlined. Otherwise a kernel would have
+/// thousands of calls with every register spilled around each, and take minutes to compile.
 macro_rules! elementwise {
     ($($name:ident($($arg:ident),*)),*) => {$(
         #[inline(always)]
-        fn $name(mut self, $($arg: Self),*) -> Self {
-            for i in 0..N {
-                self.0[i] = self.0[i].$name($($arg.0[i]),*);
+        fn $name(self, $($arg: Self),*) -> Self {
+            #[inline(always)]
+            fn inlined<A: Arith, const N: usize>(mut a: Pack<A, N>, $($arg: Pack<A, N>),*) -> Pack<A, N> {
+                for i in 0..N {
+                    a.0[i] = a.0[i].$name($($arg.0[i]),*);
+                }
+                a
             }
-            self
+            #[inline(never)]
+            fn called<A: Arith, const N: usize>(a: Pack<A, N>, $($arg: Pack<A, N>),*) -> Pack<A, N> {
+                inlined(a, $($arg),*)
+            }
+            if A::FUSES_BY_CALL { called(self, $($arg),*) } else { inlined(self, $($arg),*) }
         }
     )*};
 }

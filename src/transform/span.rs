@@ -4,7 +4,7 @@
 //! depend on all before the fork, and all after it depend on them. So only the longest of them lies
 //! on the critical path, and the others' time is spare.
 
-use crate::error::Result;
+use super::threads::Task;
 use rustix::time::{ClockId, clock_gettime};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -34,21 +34,16 @@ impl Recorder {
         time
     }
 
-    /// The result of a task, and the length of its own critical path.
-    fn timed<T>(&self, task: impl FnOnce() -> T) -> (T, u64) {
+    /// Runs a task, and gives the length of its own critical path.
+    fn timed(&self, task: Task<'_>) -> u64 {
         let (start, spare) = (self.now(), self.spare.load(Relaxed));
-        let result = task();
+        task();
         self.tasks.fetch_add(1, Relaxed);
-        (result, self.now().saturating_sub(start + self.spare.load(Relaxed) - spare))
+        self.now().saturating_sub(start + self.spare.load(Relaxed) - spare)
     }
 
-    pub fn join<A, B>(
-        &self,
-        a: impl FnOnce() -> Result<A>,
-        b: impl FnOnce() -> Result<B>,
-    ) -> Result<(A, B)> {
-        let ((a, first), (b, second)) = (self.timed(a), self.timed(b));
-        self.spare.fetch_add(first.min(second), Relaxed);
-        Ok((a?, b?))
+    pub fn join(&self, a: Task<'_>, b: Task<'_>) {
+        let shorter = self.timed(a).min(self.timed(b));
+        self.spare.fetch_add(shorter, Relaxed);
     }
 }

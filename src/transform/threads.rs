@@ -5,6 +5,10 @@
 
 use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 
+/// Work that is called once. Its type is hidden, since rayon's machinery is large and would be
+/// compiled anew for each type.
+pub type Task<'a> = &'a mut (dyn FnMut() + Send);
+
 /// The count of threads that are not waiting. It guides the sharing, and cannot change a result.
 pub struct Busy(AtomicIsize);
 
@@ -24,32 +28,26 @@ impl Busy {
     }
 
     /// Runs `a`, and offers `b` to other threads meanwhile. The count changes only if one takes it.
-    pub fn join<A: Send, B: Send>(
-        &self,
-        a: impl FnOnce() -> A + Send,
-        b: impl FnOnce() -> B + Send,
-    ) -> (A, B) {
+    pub fn join(&self, a: Task<'_>, b: Task<'_>) {
         let first = |_| {
+            a();
             // The oldest offer is taken first. So `b` is gone exactly if all are.
-            let (result, must_wait) = (a(), !has_work_on_offer());
+            let must_wait = !has_work_on_offer();
             if must_wait {
                 self.0.fetch_sub(1, Relaxed);
             }
-            (result, must_wait)
+            must_wait
         };
         let second = |place: rayon::FnContext| {
             if !place.migrated() {
                 return b();
             }
             self.0.fetch_add(1, Relaxed);
-            let result = b();
+            b();
             self.0.fetch_sub(1, Relaxed);
-            result
         };
-        let ((a, has_waited), b) = rayon::join_context(first, second);
-        if has_waited {
+        if rayon::join_context(first, second).0 {
             self.0.fetch_add(1, Relaxed);
         }
-        (a, b)
     }
 }
