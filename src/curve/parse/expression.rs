@@ -95,6 +95,20 @@ impl Value {
         }
     }
 
+    /// The value at another value, by Horner's rule. Neither may have y.
+    fn at(&self, argument: &Self, allowance: &mut Allowance) -> Result<Self> {
+        let (Some(outer), Some(inner)) = (self.in_x_alone(), argument.in_x_alone()) else {
+            fail!(Parse, "only a polynomial in one variable can be substituted into another");
+        };
+        let mut value = Polynomial::zero();
+        for c in outer.numerators.iter().rev() {
+            value = value.mul(inner, allowance)?.add(&Polynomial::term(c, 0), allowance)?;
+        }
+        let scale =
+            Polynomial { numerators: vec![1.into()], denominator: outer.denominator.clone() };
+        Ok(Self::of(value.mul(&scale, allowance)?, 0))
+    }
+
     fn pow(&self, exponent: &Self, has_z: bool, allowance: &mut Allowance) -> Result<Self> {
         let whole = exponent.as_operand(has_z).filter(|e| e.degree() == 0 && e.denominator == 1);
         let exponent = match whole.map(|e| e.numerators.first()) {
@@ -178,6 +192,14 @@ impl<'a> Parser<'a> {
             && after.get(1).is_some_and(u8::is_ascii_digit)
     }
 
+    /// Whether these tokens are next. If so, they are passed.
+    pub fn eat_all(&mut self, tokens: &[Token]) -> bool {
+        let found =
+            self.tokens[self.next..].iter().map(|token| &token.0).take(tokens.len()).eq(tokens);
+        self.next += if found { tokens.len() } else { 0 };
+        found
+    }
+
     pub fn eat(&mut self, symbol: char) -> bool {
         let found = *self.peek() == Token::Symbol(symbol);
         self.next += usize::from(found);
@@ -239,7 +261,16 @@ impl<'a> Parser<'a> {
             let explicit = divides || self.eat('*');
             match self.peek() {
                 _ if explicit => {}
-                Token::Letter(_) | Token::Symbol('(' | '{') | Token::Fraction => {}
+                Token::Symbol('(')
+                    if self.setting.is_code
+                        && !matches!(self.tokens[at - 1].0, Token::Number(_)) =>
+                {
+                    return Err(self.error(at, "in code this bracket could be a substitution or a product; give the polynomial a name, as in f(x+1), or write *"));
+                }
+                Token::Letter(_)
+                | Token::Symbol('(' | '{')
+                | Token::Fraction
+                | Token::Substitute => {}
                 // `x5` may be a lost exponent, and `1 000` is not a product.
                 Token::Number(_) => {
                     return Err(self.error(at, "expected an operator before the number"));
@@ -284,13 +315,39 @@ impl<'a> Parser<'a> {
         self.next += 1;
         self.expect('(')?;
         let value = self.sum()?;
+        self.modulus().map(|()| value)
+    }
+
+    /// The `, p)` that ends it.
+    pub fn modulus(&mut self) -> Result<()> {
         self.expect(',')?;
         let at = self.next;
         let modulus = self.sum()?.in_x_alone().and_then(Polynomial::as_word);
         let modulus = modulus.ok_or_else(|| self.error(at, "expected a prime"))?;
         let named = self.setting.name_field(Some(modulus));
         self.locate(at, named)?;
-        self.expect(')').map(|()| value)
+        self.expect(')')
+    }
+
+    /// `f(a)`, `f(x = a)`, Magma's `Evaluate(f, a)` or PARI's `subst(f, x, a)`.
+    fn substitution(&mut self) -> Result<Value> {
+        let at = self.next;
+        self.next += 1;
+        self.expect('(')?;
+        let polynomial = self.sum()?;
+        self.expect(',')?;
+        if let [(Token::Letter(c), _), (Token::Symbol(',' | '='), _), ..] = self.tokens[self.next..]
+            && Some(c) != self.letters.y
+        {
+            self.next += 2;
+        }
+        let argument = self.sum()?;
+        self.expect(')')?;
+        if self.letters.z.is_some() {
+            return Err(self.error(at, "a homogeneous equation cannot hold a substitution"));
+        }
+        let value = polynomial.at(&argument, &mut self.setting.allowance);
+        self.locate(at, value)
     }
 
     fn atom(&mut self) -> Result<Value> {
@@ -309,6 +366,7 @@ impl<'a> Parser<'a> {
                 return Ok(Value::of(self.polynomial_from_list(*descending)?, 0));
             }
             Token::Residue => return self.nested(Self::residue),
+            Token::Substitute => return self.nested(Self::substitution),
             Token::Letter(c) if Some(*c) == self.letters.z => {
                 let mut z = Value::of(Polynomial::term(1, 0), 0);
                 z.1[0] = Weight::Exactly(1);

@@ -115,6 +115,15 @@ fn construct(
         setting.name_field((p > 1).then_some(p))?;
         arguments.pop();
     }
+    if let Pari(genus) = constructor {
+        if arguments.len() != 1 {
+            fail!(
+                Parse,
+                "PARI takes the curve as one argument, f or [f, h], and any other is no part of it"
+            );
+        }
+        setting.genus = genus;
+    }
     let is_one_list = matches!(arguments[..], [Item::List(_)]);
     let is_elliptic = matches!(constructor, Elliptic | Ellinit);
     if is_elliptic {
@@ -192,10 +201,42 @@ impl Parser<'_> {
         self.locate(at, polynomial)
     }
 
+    /// PARI's `Mod([...], p)` or `Mod(1, p)*[...]`, if one is next.
+    fn list_over_a_prime_field(&mut self) -> Result<Option<Item>> {
+        let start = self.next;
+        if !self.eat_all(&[Token::Residue, Token::Symbol('(')]) {
+            return Ok(None);
+        }
+        if *self.peek() == Token::Symbol('[') {
+            let list = self.list('[', ']')?;
+            return self.modulus().map(|()| Some(Item::List(list)));
+        }
+        let is_one = self.eat_all(&[Token::Number(1.into())]) && self.modulus().is_ok();
+        if is_one && self.eat('*') && *self.peek() == Token::Symbol('[') {
+            return self.list('[', ']').map(|list| Some(Item::List(list)));
+        }
+        self.next = start;
+        Ok(None)
+    }
+
     pub fn item(&mut self) -> Result<Item> {
         let at = self.next;
+        if let Some(list) = self.list_over_a_prime_field()? {
+            return Ok(list);
+        }
         match *self.peek() {
-            Token::Symbol('[') => self.list('[', ']').map(Item::List),
+            Token::Symbol('[') => {
+                let list = self.list('[', ']')?;
+                if self.eat_all(&[
+                    Token::Symbol('*'),
+                    Token::Residue,
+                    Token::Symbol('('),
+                    Token::Number(1.into()),
+                ]) {
+                    self.modulus()?;
+                }
+                Ok(Item::List(list))
+            }
             Token::Symbol('{') if self.opens_a_list() => self.list('{', '}').map(Item::List),
             Token::Constructor(constructor) => {
                 let curve = construct(constructor, self.arguments()?, self.setting);

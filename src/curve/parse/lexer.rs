@@ -1,6 +1,9 @@
 //! Text to tokens, with the Unicode and LaTeX spellings of each.
 
-use super::setting::{Setting, after_phrase, leading_field, leading_number, leading_ring};
+use super::names::{
+    Scope, Size, after_phrase, leading_field, leading_name, leading_number, leading_ring,
+};
+use super::setting::Setting;
 use crate::curve::rational::check_bits;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::MAX_TEXT_BYTES;
@@ -23,6 +26,8 @@ pub enum Token {
     },
     /// PARI's `Mod`.
     Residue,
+    /// A function whose arguments are a polynomial, perhaps its variable, and what to put for that.
+    Substitute,
     End,
 }
 
@@ -38,6 +43,8 @@ pub enum Constructor {
     Elliptic,
     /// PARI's `ellinit`, whose second argument is a prime.
     Ellinit,
+    /// A function of PARI that takes f or [f, h], and perhaps needs a genus.
+    Pari(Option<usize>),
 }
 
 /// A token and the byte at which it starts.
@@ -52,16 +59,65 @@ pub struct Binding {
 }
 
 pub enum Meaning {
+    Field(Size),
     /// A ring of polynomials.
-    Ring,
-    Tokens(Vec<Spanned>),
+    Ring(Size),
+    Value {
+        tokens: Vec<Spanned>,
+        /// Whether a bracket after the name substitutes. After a number it multiplies.
+        is_function: bool,
+        /// The value, if it could be the size of a field.
+        size: Option<u64>,
+    },
 }
 
 impl Binding {
     /// The tokens of a value, which now counts as used.
     pub fn use_up(&mut self) -> Option<Vec<Spanned>> {
+        let Meaning::Value { tokens, .. } = &self.meaning else { return None };
         self.is_used = true;
-        if let Meaning::Tokens(tokens) = &self.meaning { Some(tokens.clone()) } else { None }
+        Some(tokens.clone())
+    }
+}
+
+/// The names that a text has assigned to so far.
+#[derive(Default)]
+pub struct Bindings(pub Vec<Binding>);
+
+impl Bindings {
+    fn latest(&mut self, name: &str) -> Option<&mut Binding> {
+        self.0.iter_mut().rfind(|binding| binding.name == name)
+    }
+
+    /// What `pick` finds in the meaning of a name, which then counts as used.
+    fn look_up<T>(&mut self, name: &str, pick: impl Fn(&Meaning) -> Option<T>) -> Option<T> {
+        let binding = self.latest(name)?;
+        let found = pick(&binding.meaning)?;
+        binding.is_used = true;
+        Some(found)
+    }
+}
+
+impl Scope for Bindings {
+    fn field(&mut self, name: &str) -> Option<Size> {
+        self.look_up(
+            name,
+            |meaning| if let Meaning::Field(size) = meaning { Some(*size) } else { None },
+        )
+    }
+
+    fn ring(&mut self, name: &str) -> Option<Size> {
+        self.look_up(
+            name,
+            |meaning| if let Meaning::Ring(size) = meaning { Some(*size) } else { None },
+        )
+    }
+
+    fn number(&mut self, name: &str) -> Option<u64> {
+        self.look_up(
+            name,
+            |meaning| if let Meaning::Value { size, .. } = meaning { *size } else { None },
+        )
     }
 }
 
@@ -78,7 +134,7 @@ pub fn error_at(text: &str, at: usize, kind: ErrorKind, message: &str) -> Error 
 }
 
 /// A word comes before any other that it starts with.
-const WORDS: [(&str, Token); 11] = [
+pub const WORDS: [(&str, Token); 17] = [
     ("HyperellipticCurveOfGenus", Token::Constructor(Constructor::OfGenus)),
     ("HyperellipticCurve", Token::Constructor(Constructor::Hyperelliptic)),
     ("hyperelliptic_curve", Token::Constructor(Constructor::Pair)),
@@ -90,6 +146,12 @@ const WORDS: [(&str, Token); 11] = [
     ("Polrev", Token::Coefficients { descending: false }),
     ("Pol", Token::Coefficients { descending: true }),
     ("Mod", Token::Residue),
+    ("lfungenus2", Token::Constructor(Constructor::Pari(Some(2)))),
+    ("genus2red", Token::Constructor(Constructor::Pari(Some(2)))),
+    ("hyperellcharpoly", Token::Constructor(Constructor::Pari(None))),
+    ("Evaluate", Token::Substitute),
+    ("evaluate", Token::Substitute),
+    ("subst", Token::Substitute),
 ];
 
 pub fn starts_with_constructor(text: &str) -> bool {
@@ -135,7 +197,7 @@ struct Lexer<'a> {
     at: usize,
     end: usize,
     tokens: Vec<Spanned>,
-    bindings: &'a mut [Binding],
+    bindings: &'a mut Bindings,
     setting: &'a mut Setting,
 }
 
@@ -197,9 +259,8 @@ impl<'a> Lexer<'a> {
                     (Token::Symbol('('), _)
                 ]
         );
-        let Some((field, rest)) = leading_field(self.rest()).filter(|_| follows_bracket) else {
-            return Ok(false);
-        };
+        let field = follows_bracket.then(|| leading_field(self.rest(), self.bindings));
+        let Some((field, rest)) = field.flatten() else { return Ok(false) };
         let Some(rest) =
             rest.trim_start().strip_prefix([',', '|']).filter(|_| !self.rest().starts_with('q'))
         else {
@@ -212,24 +273,31 @@ impl<'a> Lexer<'a> {
 
     /// The name that is next, and what follows it.
     fn name(&self) -> (&'a str, &'a str) {
-        let is_part = |c: char| c.is_ascii_alphanumeric() || c == '_';
-        // No name is longer, and a long run of letters is then not read again for each of them.
-        let length = self.rest().bytes().take(64).take_while(|&c| is_part(c.into())).count();
-        self.rest().split_at(length)
+        leading_name(self.rest()).unwrap_or(("", self.rest()))
     }
 
     /// Reads a ring that is applied to a list, as in Magma's `R![...]` and Sage's `R([...])`.
     /// Both list the coefficients in ascending order.
     fn ring(&mut self) -> Result<bool> {
         let (name, after_name) = self.name();
-        let is_declared =
-            self.bindings.iter().any(|b| b.name == name && matches!(b.meaning, Meaning::Ring));
+        let declared = self.bindings.ring(name);
+        let is_declared = declared.is_some();
         let is_capital = name.len() == 1 && name.starts_with(|c: char| c.is_ascii_uppercase());
-        let (field, rest) = match leading_ring(self.rest()) {
+        let (field, rest) = match leading_ring(self.rest(), self.bindings) {
             Some(ring) => ring,
-            None if is_declared || is_capital => (None, after_name),
+            None if is_declared || is_capital => (declared.flatten(), after_name),
             None => return Ok(false),
         };
+        // Magma's `R.1` and Sage's `R.0` are the variable.
+        if let Some(rest) = [".1", ".0", ".gen()"]
+            .iter()
+            .find_map(|suffix| rest.strip_prefix(suffix))
+            .filter(|_| is_declared)
+        {
+            self.tokens.push((Token::Letter('x'), self.at));
+            self.skip_to(rest);
+            return Ok(true);
+        }
         let rest = match after_phrase(rest, "!") {
             Some(rest) => rest,
             None if after_phrase(rest, "( [").is_some() || is_declared => rest,
@@ -249,7 +317,11 @@ impl<'a> Lexer<'a> {
             self.skip_to(rest);
         }
         let (name, mut rest) = self.name();
-        let binding = self.bindings.iter_mut().rfind(|binding| binding.name == name);
+        let binding = self.bindings.latest(name);
+        let is_function = matches!(
+            binding,
+            Some(Binding { meaning: Meaning::Value { is_function: true, .. }, .. })
+        );
         let Some(mut value) = binding.and_then(Binding::use_up) else {
             self.at = start;
             return Ok(false);
@@ -262,11 +334,22 @@ impl<'a> Lexer<'a> {
                 entry.ok_or_else(|| self.error(start, "expected an entry of a list"))?;
         }
         let is_whole = matches!(value[..], [(Token::Symbol('[') | Token::Constructor(_), _), ..]);
-        self.tokens.extend((!is_whole).then_some((Token::Symbol('('), start)));
+        let call = ["(", ".subs (", ".substitute ("]
+            .iter()
+            .find_map(|opening| after_phrase(rest, opening));
+        let argument = call.filter(|_| is_function);
+        let mark = |symbol| (Token::Symbol(symbol), start);
+        // `f(a)` becomes `Substitute((f), a)`, whose last bracket is still to be read.
+        self.tokens.extend(argument.iter().flat_map(|_| [(Token::Substitute, start), mark('(')]));
+        self.tokens.extend((!is_whole).then(|| mark('(')));
         self.tokens.extend(value);
-        self.tokens.extend((!is_whole).then_some((Token::Symbol(')'), start)));
+        self.tokens.extend((!is_whole).then(|| mark(')')));
+        self.tokens.extend(argument.map(|_| mark(',')));
+        if call.is_some() && !is_function {
+            self.tokens.push(mark('*'));
+        }
         self.setting.allowance.spend(self.tokens.len(), 0, 0)?;
-        self.skip_to(rest.strip_prefix("(x)").unwrap_or(rest));
+        self.skip_to(argument.unwrap_or(rest));
         Ok(true)
     }
 
@@ -288,6 +371,7 @@ impl<'a> Lexer<'a> {
             return Err(self.error(start, "Vecrev gives a reversed vector; write Polrev for ascending coefficients or Pol for descending ones"));
         }
         if let Some((_, token)) = WORDS.iter().find(|(word, _)| self.eat(word)) {
+            self.setting.is_code |= matches!(token, Token::Constructor(_));
             self.tokens.push((token.clone(), start));
             return Ok(());
         }
@@ -341,7 +425,7 @@ impl<'a> Lexer<'a> {
 pub fn tokens(
     text: &str,
     part: Range<usize>,
-    bindings: &mut [Binding],
+    bindings: &mut Bindings,
     setting: &mut Setting,
 ) -> Result<Vec<Spanned>> {
     let mut lexer =

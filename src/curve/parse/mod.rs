@@ -4,6 +4,7 @@
 mod expression;
 mod item;
 mod lexer;
+mod names;
 pub mod script;
 mod setting;
 
@@ -15,6 +16,8 @@ use expression::{Letters, Parser};
 use item::{Item, Pair, from_coefficients};
 use lexer::{Spanned, Token, error_at};
 use setting::Setting;
+
+pub use lexer::plain as plain_character;
 
 impl Parser<'_> {
     fn expect_end(&self) -> Result<()> {
@@ -114,11 +117,14 @@ pub fn equation(text: &str) -> Result<Equation> {
 
 fn coefficient(text: &str, setting: &mut Setting) -> Result<Polynomial> {
     check_length(text)?;
-    let mut tokens = lexer::tokens(text, 0..text.len(), &mut [], setting)?;
+    let mut tokens = lexer::tokens(text, 0..text.len(), &mut Default::default(), setting)?;
     tokens.push((Token::End, text.len()));
     let mut parser = Parser::new(text, &tokens, Letters::default(), setting);
     let is_foreign = |token: &Spanned| {
-        matches!(token.0, Token::Letter(_) | Token::Coefficients { .. } | Token::Residue)
+        matches!(
+            token.0,
+            Token::Letter(_) | Token::Coefficients { .. } | Token::Residue | Token::Substitute
+        )
     };
     if let Some(at) = tokens.iter().position(is_foreign) {
         return Err(parser.error(at, "a coefficient must be an integer or a fraction"));
