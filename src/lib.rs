@@ -62,8 +62,9 @@ mod api;
 mod ffi;
 
 pub use api::{
-    Batch, CancelToken, Curve, Estimate, Invariants, LPolynomial, ListedCurve, Matrix, Options,
-    PointCounts, Record, Stream, Trace, count_points, parse_size, read_curves,
+    Batch, CancelToken, Curve, CurveList, Estimate, Invariants, LPolynomial, ListReader,
+    ListedCurve, Matrix, Options, PointCounts, Record, Stream, Trace, count_points, parse_size,
+    read_curves,
 };
 pub use engine::Algorithm;
 pub use error::{Error, ErrorKind, Result};

@@ -18,10 +18,58 @@ pub struct ListedCurve {
     pub curve: Result<Curve>,
 }
 
-/// Reads the bytes of a file: one curve to a line, a table, or a download from the LMFDB.
+/// The curves of a file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CurveList {
+    /// Its entries, in order.
+    pub entries: Vec<ListedCurve>,
+    /// One line for the user, if the reader chose a column by itself or skipped some text.
+    pub note: Option<String>,
+}
+
+/// Reads files of curves: one curve to a line, a table, a script, or a download from the LMFDB.
 ///
-/// `column` is the header or the number, from 1, of the column with the curves. It is needed
-/// only where several columns could hold them.
+/// ```
+/// let list = hassewitt::ListReader::new().read(b"37 a 1 [0,0,1,-1,0] 1 1")?;
+/// assert_eq!(list.entries[0].label, "37a1");
+/// assert_eq!(list.note.unwrap(), "read the curves from column 4");
+/// # Ok::<(), hassewitt::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct ListReader {
+    column: Option<String>,
+}
+
+impl ListReader {
+    /// A reader that finds the curves by the header, or else by their look.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The header or the number, from 1, of the column with the curves, or those of f and h with a
+    /// comma between them. It is needed only where several columns could hold the curves.
+    #[must_use]
+    pub fn column(self, column: &str) -> Self {
+        Self { column: Some(column.into()) }
+    }
+
+    /// Reads the bytes of a file.
+    pub fn read(&self, bytes: &[u8]) -> Result<CurveList> {
+        let listed = |entry: list::Entry| ListedCurve {
+            line: entry.line,
+            label: entry.label.unwrap_or_else(|| entry.line.to_string()),
+            curve: entry.equation.map(|equation| Curve { equation: Arc::new(equation) }),
+        };
+        let reading = in_default(|| list::read(bytes, self.column.as_deref()))?;
+        Ok(CurveList {
+            note: reading.note(),
+            entries: reading.entries.into_iter().map(listed).collect(),
+        })
+    }
+}
+
+/// The entries that a [`ListReader`] finds, perhaps in a given [`column`](ListReader::column).
 ///
 /// ```
 /// let list = hassewitt::read_curves(b"37 a 1 [0,0,1,-1,0] 1 1", None)?;
@@ -29,10 +77,5 @@ pub struct ListedCurve {
 /// # Ok::<(), hassewitt::Error>(())
 /// ```
 pub fn read_curves(bytes: &[u8], column: Option<&str>) -> Result<Vec<ListedCurve>> {
-    let listed = |entry: list::Entry| ListedCurve {
-        line: entry.line,
-        label: entry.label.unwrap_or_else(|| entry.line.to_string()),
-        curve: entry.equation.map(|equation| Curve { equation: Arc::new(equation) }),
-    };
-    Ok(in_default(|| list::read(bytes, column))?.into_iter().map(listed).collect())
+    Ok(column.into_iter().fold(ListReader::new(), ListReader::column).read(bytes)?.entries)
 }

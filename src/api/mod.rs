@@ -21,7 +21,7 @@ pub use batch::Batch;
 pub use curve::Curve;
 pub use graph::{Assignment, Outcome, plan_graph, run_assignment};
 pub use job::Estimate;
-pub use list::{ListedCurve, read_curves};
+pub use list::{CurveList, ListReader, ListedCurve, read_curves};
 pub use options::{CancelToken, Options, parse_size};
 pub use points::{PointCounts, count_points};
 pub use records::{Invariants, Item, LPolynomial, Matrix, Record, Trace};

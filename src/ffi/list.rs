@@ -3,11 +3,14 @@
 use super::codes::{hw_status, hw_status_code::*};
 use super::curve::hw_curve;
 use super::guard::{Failure, array, c_string, create, destroy, given, text};
-use crate::{ListedCurve, read_curves};
+use crate::{ListReader, ListedCurve};
 use std::ffi::{CString, c_char};
 
 /// The entries of a file of curves.
-pub struct hw_list(Vec<(ListedCurve, CString)>);
+pub struct hw_list {
+    entries: Vec<(ListedCurve, CString)>,
+    note: CString,
+}
 
 /// Reads the `len` bytes of a file: one curve to a line, a table, or a download from the LMFDB.
 /// `column` is NULL, or the header or the number from 1 of the column with the curves.
@@ -22,29 +25,39 @@ pub unsafe extern "C" fn hw_list_read(
     unsafe {
         create(out, || {
             let column = (!column.is_null()).then(|| text(column, "column")).transpose()?;
-            let entries = read_curves(array(bytes.cast(), len, "bytes")?, column)?;
-            let labels: Vec<CString> = entries.iter().map(|entry| c_string(&entry.label)).collect();
-            Ok(hw_list(entries.into_iter().zip(labels).collect()))
+            let reader = column.into_iter().fold(ListReader::new(), ListReader::column);
+            let list = reader.read(array(bytes.cast(), len, "bytes")?)?;
+            let labels: Vec<CString> =
+                list.entries.iter().map(|entry| c_string(&entry.label)).collect();
+            let note = c_string(&list.note.unwrap_or_default());
+            Ok(hw_list { entries: list.entries.into_iter().zip(labels).collect(), note })
         })
     }
+}
+
+/// One line for the user if the reader chose a column by itself or skipped some text, and else "".
+/// The list owns it.
+#[unsafe(no_mangle)]
+pub extern "C" fn hw_list_note(list: Option<&hw_list>) -> *const c_char {
+    list.map_or(c"", |list| &list.note).as_ptr()
 }
 
 /// The number of entries, or 0 for NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn hw_list_count(list: Option<&hw_list>) -> usize {
-    list.map_or(0, |list| list.0.len())
+    list.map_or(0, |list| list.entries.len())
 }
 
 /// The line where an entry starts, counted from 1, or 0 if there is no such entry.
 #[unsafe(no_mangle)]
 pub extern "C" fn hw_list_line(list: Option<&hw_list>, index: usize) -> usize {
-    list.and_then(|list| list.0.get(index)).map_or(0, |(entry, _)| entry.line)
+    list.and_then(|list| list.entries.get(index)).map_or(0, |(entry, _)| entry.line)
 }
 
 /// An entry's label, or else its line, or "" if there is no such entry. The list owns it.
 #[unsafe(no_mangle)]
 pub extern "C" fn hw_list_label(list: Option<&hw_list>, index: usize) -> *const c_char {
-    list.and_then(|list| list.0.get(index)).map_or(c"", |(_, label)| label).as_ptr()
+    list.and_then(|list| list.entries.get(index)).map_or(c"", |(_, label)| label).as_ptr()
 }
 
 /// An entry's curve, or the status that tells why it is none.
@@ -54,7 +67,7 @@ pub unsafe extern "C" fn hw_list_curve(
     index: usize,
     out: *mut *mut hw_curve,
 ) -> hw_status {
-    let make = || match given(list, "list")?.0.get(index) {
+    let make = || match given(list, "list")?.entries.get(index) {
         Some((entry, _)) => Ok(entry.curve.clone()?.into()),
         None => Err(Failure(HW_INVALID_ARGUMENT, format!("the list has no entry {index}"))),
     };

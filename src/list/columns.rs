@@ -1,248 +1,316 @@
 //! Which columns of a table hold the curves and their labels.
+//!
+//! The user's choice binds, and then the header's. With neither, a column is taken only if every
+//! other is plainly something else.
 
-use super::Entry;
-use super::plain::not_utf8;
-use super::table::{Row, Table};
-use crate::curve::parse;
-use crate::error::{Error, ErrorKind, Result, fail};
+use super::header::{self, A_INVARIANTS, CURVE_NAMES, LABEL_NAMES, LOOSE_NAMES, simplified};
+use super::layout::is_cut;
+use super::lines::{Entry, Reading, not_utf8, trim, unquoted};
+use super::look::{self, Look};
+use super::table::{Row, Table, open_brackets};
+use crate::curve::Equation;
+use crate::error::{Result, fail};
 
-/// The rows that are looked at in order to choose the columns.
-const SAMPLE: usize = 50;
+/// Reads the text of the curve that stands on a line.
+pub type Parse<'a> = &'a dyn Fn(&str, usize) -> Result<Equation>;
 
-/// Headers, in lower case and without punctuation. An earlier one is preferred.
-const CURVE_NAMES: [&str; 12] = [
-    "eqn",
-    "ainvs",
-    "equation",
-    "weierstrassequation",
-    "weierstrasscoefficients",
-    "mineqn",
-    "minimalequation",
-    "ainvariants",
-    "curve",
-    "curves",
-    "model",
-    "polynomial",
-];
-const LABEL_NAMES: [&str; 6] =
-    ["label", "lmfdblabel", "lmfdbcurvelabel", "curvelabel", "name", "id"];
-/// Columns that make a curve together.
-const JOINT_NAMES: [&[&str]; 3] = [&["f", "h"], &["fx", "hx"], &["a1", "a2", "a3", "a4", "a6"]];
-
-/// A header as it is compared. The LMFDB's CSV has `=HYPERLINK("address", "name")`.
-fn simplified(header: &str) -> String {
-    let name = if header.starts_with("=HYPERLINK(") {
-        header.rsplit('"').nth(1).unwrap_or(header)
-    } else {
-        header
-    };
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-fn cell(row: &Row, column: usize) -> &str {
-    row.cells.get(column).map_or("", String::as_str)
-}
-
-/// Whether a cell has none of the marks of a formula or a list, as headers and titles have none.
-fn is_words(cell: &str) -> bool {
-    cell.starts_with("=HYPERLINK(")
-        || !cell.contains(|c: char| "^[{*=+".contains(c) || c.is_numeric() && !c.is_ascii())
-}
-
-fn is_curve(cell: &str) -> bool {
-    !is_words(cell) && parse::equation(cell).is_ok()
-}
-
-/// Whether a cell is a curve or could be a part of one, such as an f of low degree.
-fn is_formula(cell: &str) -> bool {
-    let is_genus_zero =
-        |error: Error| error.kind() == ErrorKind::InvalidCurve && cell.contains('x');
-    cell.contains(['x', '[', '{', '^'])
-        && parse::equation(cell).map_or_else(is_genus_zero, |_| true)
-}
-
-/// Igusa-Clebsch invariants, torsion groups and bad primes all read as cubics.
-fn is_four_numbers(cell: &str) -> bool {
-    cell.matches(',').count() == 3
-        && cell.matches('[').count() == 1
-        && !cell.contains(char::is_alphabetic)
-}
-
-struct Reading<'a> {
+/// The rows below the header, and how their cells look.
+struct Columns {
     /// Simplified, or none if there is no header.
     names: Vec<String>,
-    rows: &'a [Row],
+    rows: Vec<Row>,
+    separator: u8,
+    /// For each column, those of its cells that are not empty.
+    looks: Vec<Vec<Look>>,
 }
 
-impl<'a> Reading<'a> {
-    /// Sets aside a header and any title above it. A header comes before every curve, holds only
-    /// words, and either has a name that we know or has no number.
-    fn new(table: &'a Table, asked: Option<&str>) -> Self {
-        let names_of =
-            |cells: &[String]| cells.iter().map(|cell| simplified(cell)).collect::<Vec<_>>();
-        if !table.names.is_empty() {
-            return Self { names: names_of(&table.names), rows: &table.rows };
+/// Takes off a comment at the end of a row that should have so many cells. Any other `#` is text.
+fn drop_comment(row: &mut Row, width: usize) {
+    let is_start = |cell: &String| {
+        cell.contains(" # ") || cell.contains('#') && look::of(cell).is_mathematics()
+    };
+    if let Some(at) = row.cells.iter().skip(width.saturating_sub(1)).position(is_start)
+        && !row.text.ends_with('"')
+    {
+        row.cells.truncate(width.max(1) + at);
+        let last = row.cells.last_mut().expect("the comment starts in a cell");
+        *last = unquoted(last.split('#').next().unwrap_or_default());
+    }
+}
+
+impl Columns {
+    /// Sets aside the header, and tells the lines of any title above it.
+    fn new(mut table: Table, asked: Option<&str>) -> (Self, Vec<usize>) {
+        let mut title = Vec::new();
+        if table.names.is_empty()
+            && let Some(at) = header::find(&table, asked)
+        {
+            title = table.rows[..at].iter().map(|row| row.line).collect();
+            table.names = table.rows.drain(..=at).next_back().expect("it is the header").cells;
         }
-        let leading = table
-            .rows
-            .iter()
-            .take(SAMPLE)
-            .take_while(|row| !row.cells.iter().any(|cell| is_curve(cell)))
-            .count();
-        let width = table.rows.get(leading).map_or(0, |row| row.cells.len());
-        let asked = asked.filter(|name| name.parse::<usize>().is_err()).map(simplified);
-        let is_known = |row: &Row| {
-            let names = names_of(&row.cells);
-            let has = |name: &&str| names.iter().any(|other| other == name);
-            CURVE_NAMES.iter().chain(&["f", "fx"]).any(has)
-                || JOINT_NAMES[2].iter().all(has)
-                || asked.as_deref().is_some_and(|name| has(&name))
+        let Table { mut rows, names, separator } = table;
+        let narrowest = || {
+            rows.iter().filter(|row| row.has_curve()).map(|row| row.cells.len()).min().unwrap_or(1)
         };
-        let is_header = |row: &Row| {
-            let is_name = |cell: &String| is_words(cell) && cell.parse::<f64>().is_err();
-            width > 1
-                && row.cells.len() == width
-                && row.cells.iter().all(is_name)
-                && row.cells.iter().filter(|cell| !cell.is_empty()).count() > 1
-        };
-        let above = &table.rows[..leading];
-        match above.iter().rposition(is_known).or_else(|| above.iter().rposition(is_header)) {
-            Some(at) => Self { names: names_of(&above[at].cells), rows: &table.rows[at + 1..] },
-            None => Self { names: Vec::new(), rows: &table.rows },
+        let width = if names.is_empty() { narrowest() } else { names.len() };
+        let mut looks: Vec<Vec<Look>> = vec![Vec::new(); names.len()];
+        for row in &mut rows {
+            // Brackets in notes must not move the cells from under their names.
+            let is_whole = |piece: &String| open_brackets(piece) == 0 && look::of(piece).is_curve();
+            if row.pieces.len() == names.len() && row.pieces.iter().any(is_whole) {
+                row.cells = row.pieces.iter().map(|piece| unquoted(piece)).collect();
+            }
+            drop_comment(row, width);
+            looks.resize(looks.len().max(row.cells.len()), Vec::new());
+            for (column, cell) in looks.iter_mut().zip(&row.cells) {
+                column.extend(Some(look::of(cell)).filter(|&look| look != Look::Empty));
+            }
         }
+        (
+            Self {
+                names: names.iter().map(|name| simplified(name)).collect(),
+                rows,
+                separator,
+                looks,
+            },
+            title,
+        )
     }
 
     fn named(&self, name: &str) -> Option<usize> {
         self.names.iter().position(|other| other == name)
     }
 
-    fn sample(&self, column: usize) -> impl Iterator<Item = &str> {
-        self.rows.iter().take(SAMPLE).map(move |row| cell(row, column))
+    fn any(&self, column: usize, test: impl Fn(Look) -> bool) -> bool {
+        self.looks[column].iter().any(|&look| test(look))
     }
 
-    fn holds_curves(&self, column: usize) -> bool {
-        self.sample(column).any(is_curve)
+    /// Lists of primes or of points take the shape of a curve now and then, by chance.
+    fn most(&self, column: usize, test: impl Fn(Look) -> bool) -> bool {
+        2 * self.looks[column].iter().filter(|&&look| test(look)).count()
+            >= self.looks[column].len().max(1)
     }
 
-    fn asked(&self, column: &str) -> Option<usize> {
-        self.named(&simplified(column)).or(column
-            .trim()
-            .parse::<usize>()
-            .ok()
-            .and_then(|n| n.checked_sub(1)))
-    }
-
-    fn by_header(&self) -> Option<Vec<usize>> {
-        let joint = JOINT_NAMES
-            .iter()
-            .find_map(|names| names.iter().map(|name| self.named(name)).collect());
-        let mut single = CURVE_NAMES.iter().chain(&["f", "fx"]).filter_map(|name| self.named(name));
-        joint
-            .or_else(|| single.find(|&column| self.holds_curves(column)).map(|column| vec![column]))
-    }
-
-    /// The one column that holds curves, if there is any.
-    fn by_content(&self) -> Result<Option<usize>> {
-        let width = self.rows.iter().take(SAMPLE).map(|row| row.cells.len()).max().unwrap_or(0);
-        let is_mostly_formulas = |&column: &usize| {
-            2 * self.sample(column).filter(|cell| is_formula(cell)).count()
-                >= self.sample(column).filter(|cell| !cell.is_empty()).count().max(1)
-        };
-        let mut candidates: Vec<usize> = (0..width).filter(is_mostly_formulas).collect();
-        let is_plainly_a_curve = |cell: &str| cell.contains('x') || cell.starts_with("[[");
-        if candidates.iter().any(|&column| self.sample(column).any(is_plainly_a_curve)) {
-            candidates.retain(|&column| {
-                !self.sample(column).filter(|cell| is_formula(cell)).all(is_four_numbers)
-            });
-        }
-        if candidates.len() < 2 || !candidates.iter().any(|&column| self.holds_curves(column)) {
-            return Ok(candidates.pop());
-        }
-        let describe = |&column: &usize| match self.names.get(column) {
+    fn describe(&self, column: usize) -> String {
+        match self.names.get(column).filter(|name| !name.is_empty()) {
             Some(name) => format!("{} ({name})", column + 1),
             None => (column + 1).to_string(),
-        };
-        let listed: Vec<String> = candidates.iter().map(describe).collect();
+        }
+    }
+
+    fn refuse<T>(&self, mut rivals: Vec<usize>) -> Result<T> {
+        rivals.sort_unstable();
+        let listed: Vec<String> = rivals.iter().map(|&column| self.describe(column)).collect();
         fail!(
             Parse,
-            "the columns {} could each hold the curves; choose one with --column",
-            listed.join(" and ")
+            "the columns {} could each hold the curves; choose one with --column, or those of f and h as in --column {},{}",
+            listed.join(" and "),
+            rivals[0] + 1,
+            rivals[1] + 1
         )
+    }
+
+    /// One column, or those of f and h with a comma between them.
+    fn asked(&self, asked: &str) -> Result<Vec<usize>> {
+        let find = |name: &str| {
+            let number =
+                name.trim().parse::<usize>().ok().filter(|n| (1..=self.looks.len()).contains(n));
+            self.named(&simplified(name)).or(number.map(|n| n - 1))
+        };
+        let pair = || asked.split_once(',').and_then(|(f, h)| Some(vec![find(f)?, find(h)?]));
+        match pair().or_else(|| Some(vec![find(asked)?])) {
+            Some(columns) => Ok(columns),
+            None => {
+                fail!(Parse, "there is no curve in a column {asked:?}: the file has no such column")
+            }
+        }
+    }
+
+    /// Whether a column could hold the f or h that belongs to the polynomials of another.
+    fn could_complete(&self, column: usize, curves: usize) -> bool {
+        let mut cells = self.rows.iter().map(|row| row.cell(curves));
+        let Some(first) = cells.find(|cell| look::of(cell) == Look::Formula) else { return false };
+        let fragment = Look::Fragment(look::variable(first));
+        !first.contains(['=', '['])
+            && self.any(column, |look| look == fragment)
+            && !self.any(column, |look| look != fragment && look != Look::Number)
+    }
+
+    /// The columns that the header names, and whether it left a choice.
+    fn by_header(&self) -> Result<Option<(Vec<usize>, bool)>> {
+        let all =
+            |names: &[&str]| names.iter().map(|name| self.named(name)).collect::<Option<Vec<_>>>();
+        let holds_parts = |&column: &usize| {
+            self.any(column, |look| look.is_mathematics() && look != Look::Number)
+        };
+        if let Some(joint) = all(&["f", "h"])
+            .filter(|pair| pair.iter().any(holds_parts))
+            .or_else(|| all(&A_INVARIANTS))
+        {
+            return Ok(Some((joint, false)));
+        }
+        let named =
+            |names: &[&str]| names.iter().filter_map(|name| self.named(name)).collect::<Vec<_>>();
+        let holds_curves = |&column: &usize| {
+            self.any(column, |look| look.is_curve() || matches!(look, Look::Vectors(_)))
+        };
+        let with_curves: Vec<usize> =
+            named(&CURVE_NAMES).into_iter().filter(holds_curves).collect();
+        let Some(&first) = with_curves.first() else {
+            // Only a loose name over a column of labels or numbers leaves the question open.
+            let is_labels = |column: &usize| {
+                LOOSE_NAMES.contains(&self.names[*column].as_str())
+                    && !self.rows.iter().any(|row| row.cell(*column).contains(['^', '[', '=', '*']))
+            };
+            return Ok(named(&CURVE_NAMES)
+                .into_iter()
+                .find(|column| !is_labels(column))
+                .map(|column| (vec![column], false)));
+        };
+        let is_polynomial = !self.rows.iter().any(|row| row.cell(first).contains(['=', '[']));
+        let h = self.named("h").filter(|h| is_polynomial && holds_parts(h));
+        match h {
+            Some(h) => self.refuse(vec![first, h]),
+            None if with_curves == named(&["polynomial", "f"]) && with_curves.len() == 2 => {
+                self.refuse(with_curves)
+            }
+            None => Ok(Some((vec![first], with_curves.len() > 1))),
+        }
+    }
+
+    /// The one column that looks like curves.
+    fn by_content(&self) -> Result<usize> {
+        let is_open = |&column: &usize| {
+            !self.names.get(column).is_some_and(|name| header::names_something_else(name))
+        };
+        let those = |test: &dyn Fn(usize) -> bool| {
+            (0..self.looks.len()).filter(is_open).filter(|&column| test(column)).collect::<Vec<_>>()
+        };
+        let formulas = those(&|column| self.any(column, |look| look == Look::Formula));
+        let pairs = those(&|column| self.most(column, |look| look == Look::Pair));
+        let rivals = match formulas.first() {
+            // A bare list of numbers beside a formula is no curve. But a polynomial may define the
+            // field of coefficients that are written as vectors.
+            Some(&first) => {
+                let degree = self.rows.iter().map(|row| look::degree(row.cell(first))).max();
+                those(&|column| {
+                    formulas.contains(&column)
+                        || self.most(column, |look| {
+                            matches!(look, Look::Pair | Look::AInvariants)
+                                || Some(look) == degree.map(Look::Vectors)
+                        })
+                        || self.could_complete(column, first)
+                })
+            }
+            // Igusa-Clebsch invariants and torsion groups are lists of four numbers.
+            None if !pairs.is_empty() => those(&|column| {
+                self.most(column, |look| look.is_curve() && look != Look::Numbers(4))
+            }),
+            None => {
+                let lists = those(&|column| self.most(column, Look::is_curve));
+                let defines_field = |length| {
+                    lists
+                        .iter()
+                        .any(|&column| self.any(column, |look| look == Look::Numbers(length + 1)))
+                };
+                those(&|column| {
+                    lists.contains(&column)
+                        || self.any(
+                            column,
+                            |look| matches!(look, Look::Vectors(length) if defines_field(length)),
+                        )
+                })
+            }
+        };
+        match rivals[..] {
+            [] => fail!(Parse, "no column looks like curves; name one with --column"),
+            [only] => Ok(only),
+            _ => self.refuse(rivals),
+        }
     }
 
     /// The label of a row: from the column so named, or else from a first column of text.
     /// Cremona's tables spread it over three, as conductor, class and number.
     fn label(&self, row: &Row, curve: &[usize]) -> Option<String> {
-        let is_number = |column| cell(row, column).parse::<u128>().is_ok();
-        let label = match LABEL_NAMES.iter().find_map(|name| self.named(name)) {
-            Some(column) => cell(row, column).into(),
+        let is_number = |column| row.cell(column).parse::<u128>().is_ok();
+        let label: String = match LABEL_NAMES.iter().find_map(|name| self.named(name)) {
+            Some(column) => row.cell(column).into(),
             None if curve == [3]
                 && is_number(0)
                 && is_number(2)
-                && cell(row, 1).chars().all(|c| c.is_ascii_alphabetic()) =>
+                && row.cell(1).chars().all(|c| c.is_ascii_alphabetic()) =>
             {
                 row.cells[..3].concat()
             }
             None if curve.contains(&0) || is_number(0) => return None,
-            None => cell(row, 0).into(),
+            None => row.cell(0).into(),
         };
-        Some(label).filter(|label| !label.is_empty())
+        Some(label.replace('\n', " ")).filter(|label| !label.is_empty())
+    }
+
+    /// The text of a row's curve.
+    fn text(&self, row: &Row, columns: &[usize]) -> Result<String> {
+        let cells: Vec<&str> = columns
+            .iter()
+            .map(|&column| trim(row.cell(column).split('#').next().unwrap_or_default()))
+            .collect();
+        let mut beyond = row
+            .cells
+            .iter()
+            .skip(self.names.len())
+            .filter(|cell| !cell.is_empty() && !self.names.is_empty());
+        if beyond.any(|cell| {
+            self.separator == b','
+                || look::of(cell).is_mathematics() && look::of(cell) != Look::Number
+        }) {
+            fail!(
+                Parse,
+                "the row has more cells than the header; put the curve in quotes or brackets"
+            );
+        }
+        match cells[..] {
+            _ if cells.iter().any(|cell| cell.contains("\\x")) => Err(not_utf8()),
+            ["", ..] => {
+                fail!(Parse, "the row has no curve in column {}", self.describe(columns[0]))
+            }
+            [_] if self.separator == b' ' && is_cut(&row.cells, columns[0]) => {
+                fail!(Parse, "spaces part the columns, so the curve must be in brackets")
+            }
+            [_, _]
+                if self.separator == b' '
+                    && (row.cells.len() > self.names.len().max(2)
+                        || columns.iter().any(|&at| row.cell(at).ends_with(['+', '-'])))
+                    && !self.names.is_empty() =>
+            {
+                fail!(Parse, "spaces part the columns, so f and h may hold none")
+            }
+            [curve] | [curve, ""] => Ok(curve.into()),
+            _ => Ok(format!("[{}]", cells.join(","))),
+        }
     }
 }
 
-/// Whether a space cuts an equation into cells, so that a cell is not the whole curve.
-fn is_cut(row: &Row, column: usize) -> bool {
-    let is_operator = |c: char| "+-*/^=,−".contains(c);
-    !cell(row, column).starts_with('[')
-        && (row.cells.iter().any(|cell| {
-            cell.ends_with(is_operator)
-                || cell.starts_with(is_operator) && cell.len() < 4
-                || cell == "over"
-        }) || cell(row, column + 1).starts_with(|c: char| !c.is_alphabetic() || c == 'x'))
-}
-
-/// The entries of a table, or none if no column holds curves.
-pub fn entries(table: &Table, asked: Option<&str>) -> Result<Vec<Entry>> {
-    let reading = Reading::new(table, asked);
-    let columns = match asked {
-        Some(column) => reading.asked(column).map(|column| vec![column]),
-        None => match reading.by_header() {
-            None if reading.rows.iter().take(SAMPLE).all(|row| row.cells.len() < 2)
-                && reading.names.is_empty()
-                && table.separator != b',' =>
-            {
-                None
-            }
-            None => reading.by_content()?.map(|column| vec![column]),
-            found => found,
+/// The entries of a table.
+pub fn read(table: Table, asked: Option<&str>, parse: Parse<'_>) -> Result<Reading> {
+    let (table, skipped) = Columns::new(table, asked);
+    let (columns, is_chosen) = match asked {
+        Some(asked) => (table.asked(asked)?, false),
+        None if table.looks.len() == 1 => (vec![0], false),
+        None => match table.by_header()? {
+            Some(found) => found,
+            None => (vec![table.by_content()?], true),
         },
     };
-    let Some(columns) = columns else { return Ok(Vec::new()) };
-    let entry = |row: &Row| {
-        let cells: Vec<&str> = columns.iter().map(|&column| cell(row, column)).collect();
-        let equation = match cells[..] {
-            _ if !row.is_utf8 => Err(not_utf8()),
-            [_] if table.separator == b' ' && is_cut(row, columns[0]) => Err(Error::new(
-                ErrorKind::Parse,
-                "spaces part the columns, so the curve must be in brackets",
-            )),
-            [_] if table.separator == b','
-                && !reading.names.is_empty()
-                && row.cells.len() > reading.names.len() =>
-            {
-                Err(Error::new(
-                    ErrorKind::Parse,
-                    "the row has more cells than the header; put the curve in quotes or brackets",
-                ))
-            }
-            [curve] | [curve, ""] => parse::equation(curve),
-            _ => parse::equation(&format!("[{}]", cells.join(","))),
-        };
-        Entry {
-            line: row.line,
-            label: reading.label(row, &columns).filter(|_| row.is_utf8),
-            equation,
-        }
+    let entry = |row: &Row| Entry {
+        line: row.line,
+        label: table.label(row, &columns),
+        equation: table.text(row, &columns).and_then(|text| parse(&text, row.line)),
     };
-    Ok(reading.rows.iter().map(entry).collect())
+    let choice =
+        is_chosen.then(|| format!("read the curves from column {}", table.describe(columns[0])));
+    Ok(Reading {
+        entries: table.rows.iter().map(entry).collect(),
+        choices: choice.into_iter().collect(),
+        skipped,
+    })
 }

@@ -5,12 +5,11 @@
 //! degrees keep falling across the break.
 
 use super::lines::{Line, trim};
-use crate::curve::parse::{self, script};
+use super::table::open_brackets;
+use crate::curve::parse;
 
 /// A line at least this long may have been broken for lack of room.
 const LONG_LINE: usize = 48;
-/// How many lines after an assignment are searched for a use of its name.
-const SCRIPT_LINES: usize = 4;
 
 pub enum Relation {
     Apart,
@@ -41,41 +40,16 @@ fn degrees_fall(before: &str, after: &str) -> bool {
         .is_some_and(|(last, first)| degree(last) > degree(first))
 }
 
-fn open_brackets(text: &str) -> isize {
-    text.matches(['(', '[', '{']).count() as isize - text.matches([')', ']', '}']).count() as isize
-}
-
-/// Whether a later line uses the name that the last statement of `before` assigns to.
-fn is_used_later(before: &str, later: &[Line]) -> bool {
-    let statements = before.split([';', '\n']).filter(|part| !script::is_declaration(part));
-    let Some((name, _)) = statements.filter_map(script::assignment).next_back() else {
-        return false;
-    };
-    for line in later.iter().take(SCRIPT_LINES) {
-        let (target, value) = script::assignment(&line.text).unwrap_or(("", &line.text));
-        if script::mentions(value, name) || (name, target) == ("f", "h") {
-            return true;
-        }
-        if target == name {
-            break;
-        }
-    }
-    false
-}
-
-/// `before` is the text so far, which ends with the line `last`. `later` starts with the next line.
-pub fn relation(before: &str, last: &Line, later: &[Line]) -> Relation {
+/// `before` is the text so far, which ends with the line `last`.
+pub fn relation(before: &str, last: &Line, next: &Line) -> Relation {
     use Relation::*;
-    let after = trim(&later[0].text);
-    if is_used_later(before, later) {
-        return Joined;
-    }
-    if later[0].number != last.number + 1 || before.ends_with(';') {
+    let after = trim(&next.text);
+    if next.number != last.number + 1 || before.ends_with(';') {
         return Apart;
     }
     let indent = |line: &Line| line.text.len() - line.text.trim_start().len();
-    let looks_wrapped = indent(&later[0]) > indent(last) || last.text.trim_end().len() >= LONG_LINE;
-    let is_curve = |text: &str| parse::equation(text).is_ok();
+    let looks_wrapped = indent(next) > indent(last) || last.text.trim_end().len() >= LONG_LINE;
+    let is_curve = |text: &str| parse::equation(text.trim_end_matches(',')).is_ok();
     let joins_well = || is_curve(&format!("{before}\n{after}"));
     let lower = before.to_ascii_lowercase();
 
@@ -110,9 +84,13 @@ pub fn relation(before: &str, last: &Line, later: &[Line]) -> Relation {
             _ if !joins_well() && is_curve(after) => Apart,
             (true, _) if looks_wrapped => Joined,
             (_, false) => Joined,
-            (false, true) if indent(&later[0]) <= indent(last) => Apart,
+            (false, true) if indent(next) <= indent(last) => Apart,
             _ => Unsure,
         };
+    }
+    // A comma ends an entry of a list, but it also parts f from h.
+    if before.ends_with(',') {
+        return if indent(next) > indent(last) { Unsure } else { Apart };
     }
     // The second line starts with a sign, as a curve may too.
     if !after.starts_with(['+', '-', '−'])

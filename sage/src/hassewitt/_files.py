@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from pathlib import Path
 from typing import Any
@@ -18,10 +19,14 @@ def read_curves(
     ``column`` is the header or the number, from 1, of the column with the curves. It is needed
     only where several columns could hold them. An entry with no label has its line's number.
     With ``return_errors``, an entry that is no curve has its exception in place of one.
+    If the reader chooses a column or skips text, the logger ``hassewitt`` says so.
     """
     pairs = []
     name = None if column is None else str(column)
-    for line, label, outcome in _core.read_list(Path(path).read_bytes(), name):
+    entries, note = _core.read_list(Path(path).read_bytes(), name)
+    if note:
+        logging.getLogger("hassewitt").warning("%s: %s", path, note)
+    for line, label, outcome in entries:
         if isinstance(outcome, Exception) and not return_errors:
             raise type(outcome)(f"{path}, line {line}: {outcome}")
         pairs.append((label, Curve(outcome) if isinstance(outcome, str) else outcome))
