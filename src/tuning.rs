@@ -178,7 +178,7 @@ pub fn first_bound_for_a_group(genus: usize) -> u64 {
     if genus <= 3 { 1 << 12 } else { 1 << 9 }
 }
 /// The search ends with the first range that is estimated to take more.
-pub const LAST_SECONDS_FOR_A_GROUP: f64 = 2.0;
+pub const LAST_SECONDS_FOR_A_GROUP: f64 = 5.0;
 
 /// A lift counts points if F_(p^g) is no larger. The elimination needs p > 8, so it is at least 343.
 pub const COUNTED_FIELD: u64 = 400;

@@ -5,19 +5,17 @@
 //! the groups are ranked by their likelihood.
 
 use super::groups::{self, Angle, Group, Law};
+use super::ranks::{RankEstimate, Sample};
 use super::{SatoTate, svg};
 use crate::float_environment::in_default;
 use rug::Integer;
 
 /// A group is named if its likelihood is at least e to this power times that of any other.
 const CLEAR_MARGIN: f64 = 25.0;
-/// A rank is given if every other integer is so many standard errors from the mean.
-const CLEAR_ERRORS: f64 = 5.0;
 /// A relation holds by chance at about this many over sqrt(p) of the primes.
 const COINCIDENCES: f64 = 3.0;
 /// The share of primes that may fall anywhere, however large they are.
 const LEAST_DOUBT: f64 = 0.01;
-const FEWEST_PRIMES: f64 = 30.0;
 const BINS: usize = 6;
 const CELLS: usize = 5 + 6 * BINS + BINS * BINS;
 
@@ -99,25 +97,13 @@ struct Candidate {
     log_likelihood: f64,
 }
 
-/// A moment whose limit is a rank over Q (Costa, Fite and Sutherland, arXiv:1910.00518).
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct RankEstimate {
-    /// The nearest integer, if every other is at least five standard errors away.
-    pub rank: Option<u32>,
-    /// The mean over the primes.
-    pub mean: f64,
-    /// Its standard error.
-    pub error: f64,
-}
-
 /// Statistical evidence, and no proof, of a curve's Sato-Tate group over Q.
 pub struct GroupEvidence {
     statistics: SatoTate,
     /// The most likely first.
     candidates: Vec<Candidate>,
-    /// The sums of a1^2 / p and of a2 / p, and those of their squares.
-    sums: [[f64; 2]; 2],
+    /// Of a1^2 / p and of a2 / p.
+    samples: [Sample; 2],
     bound: u64,
 }
 
@@ -140,11 +126,13 @@ impl GroupEvidence {
             }
             Candidate { group, chances, log_likelihood: 0.0 }
         };
+        let g = genus as f64;
         let candidates = groups::all(genus).into_iter().map(candidate).collect();
         Self {
             statistics: SatoTate::with_all_coefficients(genus),
             candidates,
-            sums: [[0.0; 2]; 2],
+            // With g numbers x_i in [-2, 2], a1 is their sum, and a2 = g + (a1^2 - sum of x_i^2) / 2.
+            samples: [Sample::within(0.0, 4.0 * g * g), Sample::within(-g, g * (2.0 * g - 1.0))],
             bound: 0,
         }
     }
@@ -157,9 +145,8 @@ impl GroupEvidence {
             coefficients.get(1).map_or(p.into(), Integer::to_i128_wrapping),
         );
         let normalised = [a1 as f64 / (p as f64).sqrt(), a2 as f64 / p as f64];
-        for (sums, x) in self.sums.iter_mut().zip([normalised[0].powi(2), normalised[1]]) {
-            *sums = [sums[0] + x, sums[1] + x * x];
-        }
+        self.samples[0].add(normalised[0].powi(2));
+        self.samples[1].add(normalised[1]);
         if !self.candidates.is_empty() {
             let cell = Relation::of_prime(coefficients.len(), p, a1, a2).cell(normalised);
             let doubt = (COINCIDENCES / (p as f64).sqrt()).clamp(LEAST_DOUBT, 0.9);
@@ -183,15 +170,7 @@ impl GroupEvidence {
     }
 
     fn estimate(&self, which: usize) -> RankEstimate {
-        in_default(|| {
-            let count = self.statistics.primes() as f64;
-            let [mean, square] = self.sums[which].map(|sum| sum / count);
-            let error = ((square - mean * mean).max(0.0) / count).sqrt();
-            let is_clear = count >= FEWEST_PRIMES
-                && mean >= 0.5
-                && 1.0 - (mean - mean.round()).abs() >= CLEAR_ERRORS * error;
-            RankEstimate { rank: is_clear.then_some(mean.round() as u32), mean, error }
-        })
+        in_default(|| self.samples[which].estimate())
     }
 
     /// The name of the group, such as `USp(4)` or `J(C_2)`, if one stands clear of the others.

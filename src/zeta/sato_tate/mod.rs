@@ -4,9 +4,11 @@ mod evidence;
 mod groups;
 mod haar;
 mod higher;
+mod ranks;
 mod svg;
 
-pub use evidence::{GroupEvidence, RankEstimate};
+pub use evidence::GroupEvidence;
+pub use ranks::RankEstimate;
 
 use super::MAX_LIFT_GENUS;
 use crate::error::{Result, fail};
