@@ -22,7 +22,7 @@ $(error GMP cannot be built in a path with a space or a shell's special characte
 endif
 endif
 
-.PHONY: build run tools lint test test-rust test-python test-slow test-debian-sage test-aarch64
+.PHONY: build run tools check lint test test-rust test-python test-slow test-debian-sage test-aarch64
 .PHONY: wheel libraries install uninstall header julia bench bench-threads fuzz clean
 .DELETE_ON_ERROR:
 
@@ -51,6 +51,13 @@ install: libraries
 
 uninstall:
 	packaging/install --undo
+
+# The quick tests are those through the public interfaces, less the ones that build C or run long.
+check:
+	@$(NEED) cargo cc m4 gp
+	cargo fmt --check
+	cargo clippy --locked --all-targets -- -D warnings
+	cargo test --locked --test rust -- --skip c_abi:: --skip long_runs::
 
 test: lint test-rust test-python
 

@@ -527,6 +527,12 @@ void hw_iterator_free(struct hw_iterator *iterator);
 hw_status hw_list_read(const char *bytes, size_t len, const char *column, struct hw_list **out);
 
 /**
+ * One line for the user if the reader chose a column by itself or skipped some text, and else "".
+ * The list owns it.
+ */
+const char *hw_list_note(const struct hw_list *list);
+
+/**
  * The number of entries, or 0 for NULL.
  */
 size_t hw_list_count(const struct hw_list *list);
@@ -634,6 +640,12 @@ hw_status hw_quantity_new(const char *name, struct hw_quantity **out);
  * Asks for p-adic numbers modulo p^precision, for a quantity that has them.
  */
 hw_status hw_quantity_set_precision(struct hw_quantity *quantity, uint32_t precision);
+
+/**
+ * Puts into a range of "frobenius" the row at p = d, the degree of 4f + h^2. A task for that one
+ * prime answers without this.
+ */
+hw_status hw_quantity_set_all_primes(struct hw_quantity *quantity);
 
 /**
  * Gives the Euler factor 1 + c1 T + ... at p by `count` coefficients c1, c2, ... in decimal, for

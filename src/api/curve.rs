@@ -102,7 +102,7 @@ impl Curve {
         quantity.check_prime(&self.equation, p)?;
         in_default(|| {
             Stream::of(
-                Job::new(self, quantity, request(p..p + 1, true, options)?)?,
+                Job::new(self, &quantity.at_one_prime(), request(p..p + 1, true, options)?)?,
                 p..p + 1,
                 options,
             )
@@ -206,6 +206,7 @@ impl Curve {
         if statistics.genus() != self.genus() {
             fail!(InvalidArgument, "the statistics belong to another genus");
         }
+        self.equation.check_field(&(*range.start()..range.end().saturating_add(1)))?;
         for row in self.rows(&statistics.quantity(), range, options)? {
             statistics.add_row(&row?);
         }

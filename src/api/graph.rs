@@ -136,7 +136,7 @@ pub fn plan_graph(
         1..=MAX_PIECES => {}
         _ => fail!(Limit, "{pieces} pieces pass the limit of {MAX_PIECES}"),
     }
-    let range = checked_range(&range)?;
+    let range = quantity.primes_with_rows(&curve.equation, &checked_range(&range)?);
     in_default(|| {
         let asked = request(range.clone(), false, options)?;
         let solver = quantity.solver(&curve.equation, &range)?;

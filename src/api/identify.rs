@@ -18,6 +18,7 @@ impl Curve {
     /// # Ok::<(), hassewitt::Error>(())
     /// ```
     pub fn trace_hash(&self, options: &Options) -> Result<u64> {
+        self.equation.check_field(&(0..u64::MAX))?;
         let rows = self.rows(&Quantity::traces_at_every_prime(), trace_hash::PRIMES, options)?;
         let traces: Vec<i64> =
             rows.map(|row| Ok(row?.integers()[0].to_i64_wrapping())).collect::<Result<_>>()?;
@@ -37,6 +38,10 @@ impl Curve {
         range: Option<RangeInclusive<u64>>,
         options: &Options,
     ) -> Result<GroupEvidence> {
+        let primes = range
+            .as_ref()
+            .map_or(0..u64::MAX, |range| *range.start()..range.end().saturating_add(1));
+        self.equation.check_field(&primes)?;
         let quantity = Quantity::named("lpolynomials")?;
         let mut evidence = in_default(|| GroupEvidence::new(self.genus()));
         let mut part = range.clone().unwrap_or(3..=tuning::first_bound_for_a_group(self.genus()));

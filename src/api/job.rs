@@ -79,6 +79,10 @@ impl Job {
         mut request: Request,
         first: u64,
     ) -> Result<Self> {
+        request.primes = quantity.primes_with_rows(&curve.equation, &request.primes);
+        // A forest for one number would cost as much as for all below it.
+        request.is_single |=
+            quantity.is_by_prime() && request.primes.end - request.primes.start == 1;
         let is_series = !quantity.is_by_prime() && !request.is_single;
         let series = is_series.then(|| Series::new(request.primes.clone()));
         let held = if is_series { Series::bytes(&request.primes) } else { 0.0 };

@@ -41,6 +41,17 @@ pub extern "C" fn hw_quantity_set_precision(
     })
 }
 
+/// Puts into a range of "frobenius" the row at p = d, the degree of 4f + h^2. A task for that one
+/// prime answers without this.
+#[unsafe(no_mangle)]
+pub extern "C" fn hw_quantity_set_all_primes(quantity: Option<&mut hw_quantity>) -> hw_status {
+    guard(|| {
+        let quantity = given(quantity, "quantity")?;
+        quantity.0 = quantity.0.clone().with_all_primes()?;
+        Ok(())
+    })
+}
+
 /// Gives the Euler factor 1 + c1 T + ... at p by `count` coefficients c1, c2, ... in decimal, for
 /// "euler" and "dirichlet". Where the library can prove the factor, one that differs is an error.
 #[unsafe(no_mangle)]

@@ -91,10 +91,11 @@ fn on_the_model<R: Ring>(ring: &R, model: &Model, v: &[R::Element]) -> Square<R>
         None => u[k].clone(),
     };
     let terms: Vec<Vec<_>> = basis.iter().map(|&i| (0..n).map(|k| term(i, k)).collect()).collect();
-    // Twice the exponent of x after integrating, from that of form n - 1 down. Where it is 0, so is the term.
+    // Twice the exponent of x after integrating, from that of form n - 1 down. Where it is 0, so is
+    // the term. The cup product uses none of size d or more, so p may be d.
     let exponents: Vec<_> = (0..2 * n as i64)
         .map(|k| 2 * (n as i64 - k) - d as i64)
-        .map(|e| ring.of_i64(if e == 0 || e.abs() > d as i64 { 1 } else { e }))
+        .map(|e| ring.of_i64(if e == 0 || e.abs() >= d as i64 { 1 } else { e }))
         .collect();
     let over_exponents = ring.inverses(&exponents);
     let integral = |(&i, terms): (&usize, &Vec<R::Element>)| {

@@ -36,6 +36,7 @@ use crate::tuning;
 use crate::word::prime_power::{InRing, Ring, in_ring};
 use crate::word::{Field, poly};
 use rug::Integer;
+use rug::ops::Pow;
 use transfer::Transfer;
 
 /// Where the coefficients of the series come from.
@@ -124,8 +125,29 @@ fn model_at(equation: &Equation, goal: Goal, field: Field) -> Model {
     }
     let suits_at =
         |&x: &u64| poly::evaluate(field, &form, x) != 0 || x == 0 && equation.form[0].is_zero();
-    let x = (0..field.p).find(suits_at).expect("p exceeds the degree");
-    Model::new(&equation.form, &point([x, 1]), &point([1, 0]))
+    match (0..field.p).find(suits_at) {
+        Some(x) => Model::new(&equation.form, &point([x, 1]), &point([1, 0])),
+        None => with_a_root_at_zero(equation, field.p, goal.digits(equation.genus, field.p)),
+    }
+}
+
+/// At p = d, F may vanish at every residue. Then its p-adic root near 0 is moved to 0. That root is
+/// taken to twice the digits of the matrix and more, so what is left of the constant term is dropped.
+fn with_a_root_at_zero(equation: &Equation, p: u64, digits: u32) -> Model {
+    let modulus = Integer::from(p).pow(2 * digits + 4);
+    let value = |form: &[Integer], x: &Integer| {
+        form.iter().rev().fold(Integer::new(), |sum, c| sum * x + c)
+    };
+    let slope: Vec<Integer> =
+        (1..equation.form.len()).map(|i| equation.form[i].clone() * i).collect();
+    let mut root = Integer::new();
+    while !value(&equation.form, &root).is_divisible(&modulus) {
+        let inverse = value(&slope, &root).invert(&modulus).expect("the roots are simple modulo p");
+        root = (&root - value(&equation.form, &root) * inverse).modulo(&modulus);
+    }
+    let mut form = equation.form.clone();
+    form[0] -= value(&equation.form, &root);
+    Model::new(&form, &[root, 1.into()], &[1.into(), 0.into()])
 }
 
 /// The nanoseconds and the bytes from the product to the result.
@@ -173,7 +195,7 @@ pub fn price_alone(equation: &Equation, goal: Goal, p: u64, alone: &Alone) -> Pr
     choose(p, d, &Precision::new(p, d, d, goal.digits(equation.genus, p)), alone).1
 }
 
-/// The values at one good odd prime. For the matrix it exceeds the degree of F, and does not
+/// The values at one good odd prime. For the matrix it is at least the degree of F, and does not
 /// divide its leading coefficient.
 pub fn alone(
     context: &Context,

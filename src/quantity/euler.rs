@@ -6,7 +6,7 @@ use crate::curve::Equation;
 use crate::engine::{Algorithm, Alone, Finished, ForestMethod, Price, Solver};
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::forest::Problem;
-use crate::reduction::{euler_factor, is_known_at_two};
+use crate::reduction::{euler_factor, is_known_at_two, weights};
 use crate::row::{Number, Row};
 use crate::transform::Context;
 use crate::tuning;
@@ -23,10 +23,10 @@ pub type Given = BTreeMap<u64, Vec<Number>>;
 pub struct Euler {
     equation: Arc<Equation>,
     given: Given,
-    /// If this is set, a row has a_p alone at the primes above it, and may not be unknown.
-    whole_up_to: Option<u64>,
-    /// For the good odd primes that need a whole factor, and for all others.
-    whole: Arc<dyn Solver>,
+    /// For Dirichlet coefficients, the last n. A row is then right only as far as those need it,
+    /// has a_p alone above the square root, and may not be unknown.
+    last: Option<u64>,
+    /// For the good odd primes that need no more than most do.
     most: Arc<dyn Solver>,
 }
 
@@ -48,7 +48,7 @@ impl Euler {
         equation: &Arc<Equation>,
         given: &Given,
         primes: &Range<u64>,
-        whole_up_to: Option<u64>,
+        last: Option<u64>,
     ) -> Result<Arc<dyn Solver>> {
         if let Some((p, _)) = given.iter().find(|(_, factor)| factor.len() > 2 * equation.genus) {
             fail!(
@@ -57,30 +57,35 @@ impl Euler {
                 2 * equation.genus
             );
         }
-        let whole = lpolynomials(equation, &(3..primes.end.max(4)))?;
-        let most = whole_up_to
-            .map_or_else(|| whole.clone(), |_| FromMatrices::solver(equation, Derived::Trace));
+        for (&p, factor) in given {
+            let factor: Vec<Integer> = factor.iter().map(Number::integer).collect();
+            if weights::ranks(&factor, p, equation.genus).is_none() {
+                fail!(
+                    InvalidArgument,
+                    "the Euler factor given at {p} is wrong: no curve of genus {} has it, since it is not a Weil polynomial of degree 2a times cyclotomic ones of degree at most g - a",
+                    equation.genus
+                );
+            }
+        }
+        let most = match last {
+            None => lpolynomials(equation, &(3..primes.end.max(4)))?,
+            Some(_) => FromMatrices::solver(equation, Derived::Trace),
+        };
         // The one factor that is often missing is refused before any work, where that is quick.
-        let needs_two = whole_up_to.is_some() && primes.contains(&2) && !given.contains_key(&2);
+        let needs_two = last.is_some() && primes.contains(&2) && !given.contains_key(&2);
         if needs_two && equation.genus <= QUICK_GENUS_AT_TWO && !is_known_at_two(equation)? {
             return Err(unproved(2));
         }
-        Ok(Arc::new(Self {
-            equation: equation.clone(),
-            given: given.clone(),
-            whole_up_to,
-            whole,
-            most,
-        }))
+        Ok(Arc::new(Self { equation: equation.clone(), given: given.clone(), last, most }))
     }
 
     /// Whether a good prime needs more than the rows of `most` tell.
     fn is_special(&self, p: u64) -> bool {
-        p == 2 || self.whole_up_to.is_some_and(|bound| p <= bound) || self.given.contains_key(&p)
+        p == 2 || self.last.is_some_and(|last| p <= last / p) || self.given.contains_key(&p)
     }
 
     fn ordinary_row(&self, row: Row) -> Row {
-        match self.whole_up_to {
+        match self.last {
             Some(_) => row,
             None => Row::new(
                 row.key(),
@@ -89,42 +94,60 @@ impl Euler {
         }
     }
 
-    fn proved(&self, context: &Context, p: u64, alone: &Alone) -> Result<Option<Vec<Integer>>> {
+    /// c1, ..., c_`wanted`, if they can be proved.
+    fn proved(
+        &self,
+        context: &Context,
+        p: u64,
+        wanted: usize,
+        alone: &Alone,
+    ) -> Result<Option<Vec<Integer>>> {
         let alone = &Alone { is_single: true, ..*alone };
-        let half = |solver: &dyn Solver| Ok(solver.rows_alone(context, &[p], alone)?[0].integers());
+        let at_good_prime = |curve: &Arc<Equation>| -> Result<Vec<Integer>> {
+            let row = |solver: Arc<dyn Solver>| {
+                Ok::<_, Error>(solver.rows_alone(context, &[p], alone)?[0].integers())
+            };
+            Ok(match wanted {
+                1 => vec![-row(FromMatrices::solver(curve, Derived::Trace))?.remove(0)],
+                _ => completed(p, &row(lpolynomials(curve, &(p..p + 1))?)?).split_off(1),
+            })
+        };
         if p > 2 && self.equation.is_good(p) {
-            return Ok(Some(completed(p, &half(&*self.whole)?).split_off(1)));
+            return Ok(Some(at_good_prime(&self.equation)?[..wanted].to_vec()));
         }
-        euler_factor(&self.equation, p, alone.budget, &context.control, |component| {
-            half(&*lpolynomials(&Arc::new(component), &(p..p + 1))?)
+        euler_factor(&self.equation, p, wanted, alone.budget, &context.control, |component| {
+            at_good_prime(&Arc::new(component))
         })
     }
 
     fn special_row(&self, context: &Context, p: u64, alone: &Alone) -> Result<Row> {
-        let padded = |given: &Vec<Number>| {
-            given
-                .iter()
-                .map(Number::integer)
-                .chain(std::iter::repeat(Integer::new()))
-                .take(2 * self.equation.genus)
-                .collect()
+        let length = 2 * self.equation.genus;
+        let padded = |mut factor: Vec<Integer>| {
+            factor.resize(length, Integer::new());
+            factor
         };
-        let factor: Option<Vec<Integer>> = match (
-            self.proved(context, p, alone)?,
-            self.given.get(&p).map(padded),
-        ) {
-            (Some(proved), Some(given)) if proved != given => {
+        let used = self.last.map_or(length, |last| length.min(last.ilog(p) as usize));
+        let given =
+            self.given.get(&p).map(|given| padded(given.iter().map(Number::integer).collect()));
+        // A factor that is given is checked as far as it can be.
+        let mut proved =
+            self.proved(context, p, if given.is_some() { length } else { used }, alone)?;
+        if proved.is_none() && given.is_some() && used < length {
+            proved = self.proved(context, p, used, alone)?;
+        }
+        let factor = match (proved, given) {
+            (Some(proved), Some(given)) if !given.starts_with(&proved) => {
                 fail!(
                     InvalidArgument,
                     "the Euler factor given at {p} is wrong: after its 1 it has the coefficients {proved:?}"
                 )
             }
-            (proved, given) => proved.or(given),
+            (proved, given) => given.or(proved.map(padded)),
         };
-        let mut row = match (factor, self.whole_up_to) {
+        let mut row = match (factor, self.last) {
             (None, None) => Row::unknown(p),
             (None, Some(_)) => return Err(unproved(p)),
-            (Some(factor), Some(bound)) if p > bound => {
+            (Some(factor), Some(last)) if p > last / p => {
                 Row::new(p, [Number::new(-factor[0].clone())])
             }
             (Some(factor), _) => Row::new(p, factor.into_iter().map(Number::new)),
@@ -136,7 +159,7 @@ impl Euler {
 
 impl Solver for Euler {
     fn row_bytes(&self) -> f64 {
-        self.most.row_bytes() * if self.whole_up_to.is_some() { 1.0 } else { 3.0 }
+        self.most.row_bytes() * if self.last.is_some() { 1.0 } else { 3.0 }
     }
 
     fn common_cost(&self, p: u64) -> f64 {

@@ -34,6 +34,7 @@ pub struct Quantity {
     given: euler::Given,
     /// Whether a series is wanted at the primes alone.
     at_primes: bool,
+    has_all_primes: bool,
 }
 
 impl Quantity {
@@ -44,6 +45,7 @@ impl Quantity {
             precision: None,
             given: Default::default(),
             at_primes: false,
+            has_all_primes: false,
         })
     }
 
@@ -70,8 +72,23 @@ impl Quantity {
         }
     }
 
+    /// Puts into a range of matrices of Frobenius the row at p = d, the degree of 4f + h^2. A call
+    /// for that one prime answers without this.
+    pub fn with_all_primes(self) -> Result<Self> {
+        if !self.takes_precision() {
+            fail!(InvalidArgument, "{} has every prime that it can have already", self.name());
+        }
+        Ok(Self { has_all_primes: true, ..self })
+    }
+
+    /// The same, as it is asked for at one prime.
+    pub(crate) fn at_one_prime(&self) -> Self {
+        Self { has_all_primes: self.takes_precision(), ..self.clone() }
+    }
+
     /// Gives the Euler factor 1 + c1 T + ... at a prime where the library cannot prove it, by c1,
-    /// c2, ... Where the library can, a factor that differs is an error.
+    /// c2, ... A factor that no curve of the genus can have is an error when it is used, and so is
+    /// one that differs from what the library can prove.
     pub fn with_euler_factor(mut self, p: u64, coefficients: &[Number]) -> Result<Self> {
         let length = coefficients.iter().rposition(|c| *c != Number::ZERO).map_or(0, |top| top + 1);
         match () {
@@ -148,14 +165,16 @@ impl Quantity {
     /// Refuses a prime at which there is no row.
     pub(crate) fn check_prime(&self, equation: &Equation, p: u64) -> Result<()> {
         match (self.description().why_no_row)(equation, p) {
-            Some(reason) => fail!(BadPrime, "{p} is a bad prime: {reason}"),
+            Some(reason) => fail!(BadPrime, "{reason}"),
             None => Ok(()),
         }
     }
 
     /// What tells its saved streams from those of any other quantity or parameter.
     pub(crate) fn kind(&self) -> u64 {
-        self.number as u64 | u64::from(self.precision.unwrap_or(0)) << 32
+        self.number as u64
+            | u64::from(self.has_all_primes) << 31
+            | u64::from(self.precision.unwrap_or(0)) << 32
     }
 
     /// Its parameters besides those in [`Self::kind`].
@@ -172,6 +191,12 @@ impl Quantity {
         self.at_primes || !self.description().is_series
     }
 
+    /// The part of a range that can have rows. A curve over F_p has one at p alone.
+    pub(crate) fn primes_with_rows(&self, equation: &Equation, primes: &Range<u64>) -> Range<u64> {
+        let p = equation.characteristic;
+        if p != 0 && primes.contains(&p) && self.is_by_prime() { p..p + 1 } else { primes.clone() }
+    }
+
     pub(crate) fn solver(
         &self,
         equation: &Arc<Equation>,
@@ -180,7 +205,7 @@ impl Quantity {
         if self.takes_precision() && self.precision.is_none() {
             fail!(InvalidArgument, "{} needs a precision", self.name());
         }
-        equation.check_field(primes)?;
+        equation.check_field(&self.primes_with_rows(equation, primes))?;
         (self.description().solver)(self, equation, primes)
     }
 }

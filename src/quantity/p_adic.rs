@@ -22,21 +22,42 @@ pub struct PAdic {
     goal: Goal,
     /// No prime is larger.
     largest: u64,
+    left_out: Option<u64>,
 }
 
 /// Why a good prime has no matrix of Frobenius in the basis x^i dx/y.
 pub fn why_no_matrix(equation: &Equation, p: u64) -> Option<String> {
     let d = equation.degree();
-    (p <= d as u64 || Field::new(p).of_integer(&equation.form[d]) == 0)
-        .then(|| format!("the matrix of Frobenius needs a prime above {d}, the degree of 4f + h^2, that does not divide its leading coefficient"))
+    if p < d as u64 {
+        return Some(format!(
+            "the matrix of Frobenius needs a prime of at least {d}, the degree of 4f + h^2, and {p} is less"
+        ));
+    }
+    (Field::new(p).of_integer(&equation.form[d]) == 0)
+        .then(|| format!("the matrix of Frobenius needs a prime that does not divide the leading coefficient of 4f + h^2, and {p} does"))
 }
 
 impl PAdic {
+    /// For the matrix of Frobenius, with or without a row at the degree of F.
+    pub fn of_matrices(
+        equation: &Arc<Equation>,
+        digits: u32,
+        has_degree: bool,
+        primes: &Range<u64>,
+    ) -> Result<Arc<dyn Solver>> {
+        let left_out = (!has_degree).then(|| equation.degree() as u64);
+        Ok(Arc::new(Self { left_out, ..Self::new(equation, Goal::Matrix(digits), primes)? }))
+    }
+
     pub fn solver(
         equation: &Arc<Equation>,
         goal: Goal,
         primes: &Range<u64>,
     ) -> Result<Arc<dyn Solver>> {
+        Ok(Arc::new(Self::new(equation, goal, primes)?))
+    }
+
+    fn new(equation: &Arc<Equation>, goal: Goal, primes: &Range<u64>) -> Result<Self> {
         if goal != Goal::LPolynomial && equation.characteristic != 0 {
             fail!(
                 InvalidArgument,
@@ -53,11 +74,17 @@ impl PAdic {
                 "the L-polynomial at the prime 2 needs a count of points, which has the limit of genus {MAX_GENUS_AT_TWO}; start the range at 3"
             );
         }
-        Ok(Arc::new(Self { equation: equation.clone(), goal, largest: (primes.end - 1).max(3) }))
+        Ok(Self {
+            equation: equation.clone(),
+            goal,
+            largest: (primes.end - 1).max(3),
+            left_out: None,
+        })
     }
 
     fn has_row(&self, p: u64) -> bool {
         self.equation.is_good(p)
+            && self.left_out != Some(p)
             && (self.goal == Goal::LPolynomial || why_no_matrix(&self.equation, p).is_none())
     }
 

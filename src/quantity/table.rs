@@ -47,8 +47,12 @@ pub struct Description {
 }
 
 fn if_bad(curve: &Equation, p: u64) -> Option<String> {
-    (!curve.is_good(p))
-        .then(|| format!("the equation is not a smooth curve of genus {} modulo {p}", curve.genus))
+    (!curve.is_good(p)).then(|| {
+        format!(
+            "{p} is a bad prime: the equation is not a smooth curve of genus {} modulo {p}",
+            curve.genus
+        )
+    })
 }
 
 /// The lifts are several times faster than the p-adic method, where they exist.
@@ -118,7 +122,12 @@ pub static TABLE: &[Description] = &[
         parts: |curve| vec![part("frobenius", &[curve.degree() - 1; 2])],
         why_no_row: |curve, p| if_bad(curve, p).or_else(|| p_adic::why_no_matrix(curve, p)),
         solver: |quantity, curve, primes| {
-            PAdic::solver(curve, Goal::Matrix(quantity.precision.unwrap_or(1)), primes)
+            PAdic::of_matrices(
+                curve,
+                quantity.precision.unwrap_or(1),
+                quantity.has_all_primes,
+                primes,
+            )
         },
     },
     Description {
@@ -142,7 +151,7 @@ pub static TABLE: &[Description] = &[
         parts: |_| vec![part("coefficient", &[])],
         why_no_row: |_, _| None,
         solver: |quantity, curve, primes| {
-            Euler::solver(curve, &quantity.given, primes, Some((primes.end - 1).isqrt()))
+            Euler::solver(curve, &quantity.given, primes, Some(primes.end - 1))
         },
     },
 ];

@@ -33,23 +33,25 @@ pub fn trace_by_counting(k: &Extension, polynomial: &[Element], control: &Contro
     Ok(-sum)
 }
 
-/// All coefficients of the L-polynomial over k of y^2 = `polynomial`, or `None` if k is too large.
+/// The L-polynomial over k of y^2 = `polynomial`, at least up to T^`wanted`, or `None` if k is too large.
 pub fn lpolynomial(
     k: &Extension,
     polynomial: &[Element],
+    wanted: usize,
     budget: f64,
     control: &Control,
 ) -> Result<Option<Vec<Integer>>> {
     let (genus, q) = (polynomial.len() / 2 - 1, k.order());
-    let sums = if genus == 1 && q > LEAST_FIELD_FOR_STEPS && k.field.p > 3 {
+    let fields = genus.min(wanted);
+    let sums = if fields == 1 && genus == 1 && q > LEAST_FIELD_FOR_STEPS && k.field.p > 3 {
         group_order::trace(k, polynomial, budget, control)?.map(|trace| vec![trace.into()])
-    } else if q.clone().pow(genus as u32) <= MAX_COUNTED_FIELD {
+    } else if q.clone().pow(fields as u32) <= MAX_COUNTED_FIELD {
         let sum = |degree| {
             Ok(trace_by_counting(&k.extended(degree, control)?, polynomial, control)?.into())
         };
-        Some((1..=genus).map(sum).collect::<Result<Vec<Integer>>>()?)
+        Some((1..=fields).map(sum).collect::<Result<Vec<Integer>>>()?)
     } else {
         None
     };
-    Ok(sums.map(|sums| points::completed(q, &points::from_power_sums(&sums))))
+    Ok(sums.map(|sums| points::as_far_as_known(q, genus, &sums)))
 }

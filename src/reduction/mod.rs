@@ -8,6 +8,7 @@ mod group_order;
 mod odd;
 mod two;
 mod valuation;
+pub mod weights;
 
 use crate::control::Control;
 use crate::curve::Equation;
@@ -24,34 +25,35 @@ fn multiply(series: &mut [Integer], factor: &[Integer], degree: usize) {
 }
 
 pub fn is_known_at_two(equation: &Equation) -> Result<bool> {
-    Ok(two::factor(equation, &Control::default())?.is_some())
+    Ok(two::factor(equation, 2 * equation.genus, &Control::default())?.is_some())
 }
 
-/// c1, ..., c_2g, or `None` if they cannot be proved. `over_prime_field` gives a1, ..., ag for a
-/// component over F_p, from an equation that is good at p.
+/// c1, ..., c_`wanted`, or `None` if they cannot be proved. `over_prime_field` gives so many
+/// coefficients for a component over F_p, or more, from an equation that is good at p.
 pub fn euler_factor(
     equation: &Equation,
     p: u64,
+    wanted: usize,
     budget: f64,
     control: &Control,
     over_prime_field: impl Fn(Equation) -> Result<Vec<Integer>>,
 ) -> Result<Option<Vec<Integer>>> {
     let g = equation.genus;
-    // The terms past 2g must vanish in the end, which is a check.
-    let mut series = vec![Integer::new(); 4 * g + 4];
+    // Of a whole factor, the terms past 2g must vanish in the end, which is a check.
+    let mut series = vec![Integer::new(); if wanted == 2 * g { 4 * g + 4 } else { wanted + 1 }];
     series[0] = 1.into();
     if p == 2 {
-        let Some(factor) = two::factor(equation, control)? else { return Ok(None) };
+        let Some(factor) = two::factor(equation, wanted, control)? else { return Ok(None) };
         multiply(&mut series, &factor, 1);
     } else {
         let fibre = odd::Fibre::new(&equation.form, Field::new(p), control)?;
         for (k, polynomial) in &fibre.components {
             let factor = match k.degree {
-                1 => Some(crate::zeta::points::completed(
-                    p,
-                    &over_prime_field(Equation::lifted(&polynomial.concat())?)?,
-                )),
-                _ => component::lpolynomial(k, polynomial, budget, control)?,
+                1 => Some(
+                    [vec![1.into()], over_prime_field(Equation::lifted(&polynomial.concat())?)?]
+                        .concat(),
+                ),
+                _ => component::lpolynomial(k, polynomial, wanted / k.degree, budget, control)?,
             };
             let Some(factor) = factor else { return Ok(None) };
             multiply(&mut series, &factor, k.degree);
@@ -65,7 +67,7 @@ pub fn euler_factor(
             multiply(&mut series, &geometric, vertex.degree);
         }
     }
-    if series.split_off(2 * g + 1).iter().any(|c| *c != 0) {
+    if series.split_off(wanted + 1).iter().any(|c| *c != 0) {
         fail!(Internal, "the Euler factor at {p} is not a polynomial of degree at most 2g");
     }
     Ok(Some(series.split_off(1)))

@@ -39,6 +39,34 @@ struct Cluster {
     key: Integral,
     /// The powers of the key that they account for, or `None` for all roots.
     size: Option<usize>,
+    /// The value of the key at the vertex above, and how many vertices in a row have had these
+    /// same roots below them and a key of the same degree.
+    depth: i64,
+    repeats: u32,
+}
+
+/// After so many repeats, a cluster is taken to be deep.
+const REPEATS_BEFORE_A_LEAP: u32 = 3;
+
+impl Cluster {
+    /// Moves the key towards the mean of the roots, which doubles its right digits where the next
+    /// vertex would add one. If F = ... + b key^(m-1) + a key^m + ..., the new key is key + b / (m a).
+    ///
+    /// Any key in the same direction from the vertex above serves, and that is checked. The
+    /// vertices that are passed over lie on a bare path, whose edges and vertices cancel.
+    fn leap(&mut self, polynomial: &[Integer]) {
+        let Some(m) = self.size else { return };
+        let coefficients = expansion(polynomial, &self.key, m + 1);
+        let a: Integral = coefficients[m].iter().map(|c| c.clone() * m).collect();
+        let Some(change) =
+            self.chain.rough_quotient(&coefficients[m - 1], &a, &self.key, self.depth)
+        else {
+            return;
+        };
+        if self.chain.leading(&change).is_some_and(|change| change.power > self.depth) {
+            self.key.iter_mut().zip(change).for_each(|(c, change)| *c += change);
+        }
+    }
 }
 
 /// The corners of the lower convex hull.
@@ -98,6 +126,12 @@ impl Fibre {
                 chain: next,
                 key: chain.next_key(key, slope, &direction),
                 size: Some(size),
+                depth: slope.h,
+                repeats: if !is_step && cluster.size == Some(size) {
+                    cluster.repeats + 1
+                } else {
+                    0
+                },
             });
         }
         if shift % 2 != 0 {
@@ -116,10 +150,18 @@ impl Fibre {
     pub fn new(form: &[Integer], field: Field, control: &Control) -> Result<Self> {
         let polynomial = with_integral_roots(form, field.p);
         let mut fibre = Self::default();
-        let mut pending =
-            vec![Cluster { chain: Chain::new(field), key: vec![0.into(), 1.into()], size: None }];
-        while let Some(cluster) = pending.pop() {
+        let mut pending = vec![Cluster {
+            chain: Chain::new(field),
+            key: vec![0.into(), 1.into()],
+            size: None,
+            depth: 0,
+            repeats: 0,
+        }];
+        while let Some(mut cluster) = pending.pop() {
             control.check()?;
+            if cluster.repeats >= REPEATS_BEFORE_A_LEAP {
+                cluster.leap(&polynomial);
+            }
             let k = &cluster.chain.residues;
             let coefficients = expansion(
                 &polynomial,

@@ -8,12 +8,15 @@ use super::valuation::expansion;
 use crate::control::Control;
 use crate::curve::Equation;
 use crate::curve::equation::{is_smooth_modulo_two, split, split_modulo_two};
-use crate::error::Result;
+use crate::error::{Result, fail};
 use crate::limits::MAX_GENUS_AT_TWO;
 use crate::word::Field;
 use crate::word::poly::{self, Poly};
 use crate::zeta::{binary, points};
 use rug::Integer;
+
+/// Each digit of a deep cluster takes a model or two.
+const MAX_MODELS_AT_TWO: usize = 4096;
 
 /// The normal model over the same line, and how many factors 4 it takes out of F.
 fn normalised(mut form: Vec<Integer>) -> (Vec<Integer>, i64) {
@@ -79,11 +82,18 @@ fn search<T>(
     control: &Control,
     accept: impl Fn(&[Integer]) -> Option<T>,
 ) -> Result<Option<T>> {
-    let g = equation.genus as i64;
+    let (g, mut tried) = (equation.genus as i64, 0);
     let (mut pending, mut least) = (vec![(0, normalised(equation.form.clone()).0, 3)], 0);
     while let Some((height, form, ways)) = pending.pop().filter(|(height, ..)| *height <= least + 3)
     {
         control.check()?;
+        tried += 1;
+        if tried > MAX_MODELS_AT_TWO {
+            fail!(
+                Limit,
+                "the search for a model at 2 passes the limit of {MAX_MODELS_AT_TWO} models"
+            );
+        }
         if let Some(found) = accept(&form) {
             return Ok(Some(found));
         }
@@ -93,6 +103,7 @@ fn search<T>(
             let (next, fours) = normalised(blown_up(&form, point));
             pending.push((height + g + 1 - 2 * fours, next, 2));
         }
+        pending.retain(|(height, ..)| *height <= least + 3);
         pending.sort_by_key(|(height, ..)| -height);
     }
     Ok(None)
@@ -102,19 +113,21 @@ fn search<T>(
 fn by_counting(
     form: &[Integer],
     is_smooth: bool,
+    wanted: usize,
     control: &Control,
 ) -> Result<Option<Vec<Integer>>> {
     let ((f, h), genus) = (split_modulo_two(form), form.len() / 2 - 1);
-    let fields = if is_smooth { genus } else { 2 * genus };
+    let fields = if is_smooth { genus.min(wanted) } else { 2 * genus };
     if fields > MAX_GENUS_AT_TWO {
         return Ok(None);
     }
     let sums =
         (1..=fields as u32).map(|k| binary::power_sum(&f, &h, k, control).map(Integer::from));
-    let coefficients = points::from_power_sums(&sums.collect::<Result<Vec<_>>>()?);
+    let sums = sums.collect::<Result<Vec<_>>>()?;
     if is_smooth {
-        return Ok(Some(points::completed(2, &coefficients)));
+        return Ok(Some(points::as_far_as_known(2, genus, &sums)));
     }
+    let coefficients = points::from_power_sums(&sums);
     // A singular fibre has a factor of degree below 2g. If the series goes on, the fibre is two
     // lines, and the second has divided it by 1 - 2T or 1 + 2T.
     let series = [&[1.into()], &coefficients[..]].concat();
@@ -148,7 +161,11 @@ fn minimal_cubic(equation: &Equation, control: &Control) -> Result<Vec<Integer>>
 }
 
 /// 1, c1, c2, ..., or `None` if no model proves it.
-pub fn factor(equation: &Equation, control: &Control) -> Result<Option<Vec<Integer>>> {
+pub fn factor(
+    equation: &Equation,
+    wanted: usize,
+    control: &Control,
+) -> Result<Option<Vec<Integer>>> {
     let model = match equation.genus {
         1 => Some(minimal_cubic(equation, control)?),
         _ => search(equation, control, |form| {
@@ -160,5 +177,5 @@ pub fn factor(equation: &Equation, control: &Control) -> Result<Option<Vec<Integ
         })?,
     };
     let Some(form) = model else { return Ok(None) };
-    by_counting(&form, is_smooth_modulo_two(&form), control)
+    by_counting(&form, is_smooth_modulo_two(&form), wanted, control)
 }

@@ -158,6 +158,41 @@ impl Chain {
         from_expansion(&coefficients, key)
     }
 
+    /// About b / a modulo a key, where the key has the value `depth`. It is right up to terms of
+    /// about twice that value, if b / a has that value or more.
+    ///
+    /// Newton's iteration finds u = p^s / a, from its leading term. The s makes it integral.
+    pub fn rough_quotient(
+        &self,
+        b: &[Integer],
+        a: &[Integer],
+        key: &[Integer],
+        depth: i64,
+    ) -> Option<Integral> {
+        let (k, p) = (&self.residues, Integer::from(self.residues.field.p));
+        let (of_a, of_p) = (self.leading(a)?, self.leading(std::slice::from_ref(&p))?);
+        let digits = |value: i64| (value / of_p.power + 1) as u32;
+        let s = digits(of_a.power + depth);
+        let (scale, modulus) = (p.clone().pow(s), p.pow(2 * s + digits(2 * depth)));
+        let times = |a: &[Integer], b: &[Integer]| -> Integral {
+            let mut product = vec![Integer::new(); a.len() + b.len()];
+            for (i, x) in a.iter().enumerate() {
+                product[i..].iter_mut().zip(b).for_each(|(sum, y)| *sum += x * y);
+            }
+            expansion(&product, key, 1).concat().into_iter().map(|c| c.modulo(&modulus)).collect()
+        };
+        let over_scale = |a: Integral| -> Integral { a.into_iter().map(|c| c / &scale).collect() };
+        let unit = k.mul(&k.pow(&of_p.unit, s.into()), &k.pow(&of_a.unit, (-1).into()));
+        let mut u = self.lift(i64::from(s) * of_p.power - of_a.power, &unit);
+        for _ in 0..=depth.max(1).ilog2() {
+            let mut correction: Integral = times(a, &u).into_iter().map(|c| -c).collect();
+            correction[0] += &scale * 2u32;
+            u = over_scale(times(&u, &correction));
+        }
+        let kept = Integer::from(k.field.p).pow(digits(2 * depth) + 1);
+        Some(over_scale(times(b, &u)).into_iter().map(|c| c.modulo(&kept)).collect())
+    }
+
     /// The next key, towards a root of the monic irreducible `direction`.
     pub fn next_key(&self, key: &[Integer], slope: Slope, direction: &[Element]) -> Integral {
         self.spread(key, slope, 0, slope.h * (direction.len() - 1) as i64, direction)

@@ -34,6 +34,8 @@ pub struct Shape {
     /// How many of the values are computed.
     pub points: usize,
     pub primes: usize,
+    /// The primes suffice for sums of up to so many products of digits.
+    products: usize,
 }
 
 impl Shape {
@@ -44,7 +46,12 @@ impl Shape {
         let points = coefficients.max(1).next_multiple_of(granule.max(size / 32));
         // Truncation adds passes, which the last sixteenth does not pay for.
         let points = if 16 * points >= 15 * size { size } else { points };
-        Self { size, points, primes: crt::primes_for(terms.max(1), 2f64.powi(63)) }
+        Self {
+            size,
+            points,
+            products: terms.max(1),
+            primes: crt::primes_for(terms.max(1), 2f64.powi(63)),
+        }
     }
 
     /// The bytes held for B, `inner` x `columns`, and `rows` rows at a time.
@@ -137,6 +144,8 @@ pub struct Multiplier<'a> {
     inner: usize,
     columns: usize,
     terms: usize,
+    /// The most digits in an entry of B.
+    digits: usize,
     memory: Loan<'a>,
 }
 
@@ -155,7 +164,8 @@ impl<'a> Multiplier<'a> {
         let tables = context.map(context.shares(shape.size), 0..shape.primes, table)?;
         let mut memory = context.spectra.take(terms * shape.bytes(rows, inner, columns) / 8)?;
         transform(context, shape, &tables, b, &mut memory)?;
-        Ok(Self { context, shape, tables, inner, columns, terms, memory })
+        let digits = b.iter().map(Operand::digits).max().unwrap_or(0);
+        Ok(Self { context, shape, tables, inner, columns, terms, digits, memory })
     }
 
     /// Multiplies the rows `a` by B. For each entry of the product in turn, `collect` gets a
@@ -167,6 +177,8 @@ impl<'a> Multiplier<'a> {
         collect: impl Fn(&mut dyn FnMut(&mut [u64])) -> T + Sync,
     ) -> Result<Vec<T>> {
         let Self { context, shape, inner, columns, terms, ref tables, .. } = *self;
+        let shorter = a.iter().map(Operand::digits).max().unwrap_or(0).min(self.digits);
+        assert!(terms * inner * shorter <= shape.products, "the bound was made for fewer products");
         let (rows, isa) = (a.len() / (terms * inner), context.isa);
         let (left, right, entries) = (a.len(), terms * inner * columns, terms * rows * columns);
         let (b_hat, rest) = self.memory.split_at_mut(right * shape.doubles());

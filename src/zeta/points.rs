@@ -35,6 +35,12 @@ pub fn from_power_sums(sums: &[Integer]) -> Vec<Integer> {
     polynomial.split_off(1)
 }
 
+/// 1, a1, a2, ... from the first power sums: as many as there are, or all if there are g.
+pub fn as_far_as_known(q: impl Into<Integer>, genus: usize, sums: &[Integer]) -> Vec<Integer> {
+    let known = from_power_sums(sums);
+    if known.len() == genus { completed(q, &known) } else { [vec![1.into()], known].concat() }
+}
+
 /// The points of the curve and of its Jacobian over F_(p^k), from a1, ..., ag.
 pub fn counts(p: u64, half: &[Integer], k: usize) -> [Integer; 2] {
     let (q, g) = (Integer::from(p).pow(k as u32), half.len());

@@ -71,7 +71,7 @@ def test_forms_of_a_curve():
         (lambda: hw.iterate("x^5+1", 2**34, max_memory="1G"), MemoryError, "needs at least"),
         (lambda: hw.lpolynomials("[x^51,1]", 9), ValueError, "prime 2"),
         (lambda: hw.frobenius_matrix("x^5+1", 7), ValueError, "needs a precision"),
-        (lambda: hw.frobenius_matrix("x^5+1", 3, precision=2), ValueError, "above 5"),
+        (lambda: hw.frobenius_matrix("x^5+1", 3, precision=2), ValueError, "at least 5"),
         (lambda: hw.point_count([1, 2, 4, 8]), ValueError, "2g"),
         (lambda: hw.batch(["x^5+1", "x^5"], 9), ValueError, "curve 1: .*singular"),
     ],

@@ -69,7 +69,7 @@ fn refusals_name_their_cause() {
         (&["matrices", "x^5+1", "9", "--format=lpdata"], "lpolys"),
         (&["matrices", "x^5+1", "9", "--checkpoint=state"], "--output"),
         (&["matrices", "x^5+1", "9", "--checkpoint=same", "--output=./same"], "two purposes"),
-        (&["lpolys", "x^5+1 over GF(7)", "99"], "GF(7)"),
+        (&["sato-tate", "x^5+1 over GF(7)", "99"], "GF(7)"),
         (&["traces", "--curves", "no/such/file", "99"], "no/such/file"),
     ];
     for (words, cause) in cases {
@@ -91,6 +91,38 @@ fn a_range_with_no_output_says_why() {
         assert!(output.status.success() && output.stdout.is_empty());
         assert!(String::from_utf8(output.stderr).unwrap().contains(reason), "{range}");
     }
+}
+
+#[test]
+fn a_good_prime_without_a_row_is_not_called_bad() {
+    for (text, range, reason) in [
+        ("x^7+x+3", "7..7", "--all-primes"),
+        ("x^7+x+3", "5", "at least 7"),
+        ("11x^6+x^5+1", "11..11", "leading"),
+    ] {
+        let output = command(&["frobenius", text, range, "--precision=2"]).output().unwrap();
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.success() && output.stdout.is_empty());
+        assert!(message.contains(reason) && !message.contains("bad"), "{message}");
+    }
+}
+
+#[test]
+fn one_prime_takes_no_forest() {
+    for task in ["matrices", "lpolys", "euler", "dirichlet"] {
+        let plan = printed(&[
+            task,
+            "x^5+x+3",
+            "4294967311..4294967311",
+            "--algorithm=one-product",
+            "--dry-run",
+        ]);
+        assert!(plan.contains("sqrt(p)") && !plan.contains("forest"), "{plan}");
+    }
+    assert_eq!(
+        printed(&["lpolys", "x^5+x+Mod(3,11)", "11"]),
+        printed(&["lpolys", "x^5+x+3", "11..11"])
+    );
 }
 
 #[test]

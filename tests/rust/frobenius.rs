@@ -102,6 +102,40 @@ proptest! {
     }
 }
 
+/// The last three vanish at every residue.
+#[test]
+fn the_prime_that_is_the_degree() {
+    let curves = [
+        "x^7+x+3",
+        "x^3+x+1",
+        "2*x^5+x^4+3*x+1",
+        "x^11+x^2+x",
+        "x^3-x",
+        "x^3+2*x+3",
+        "3*x^5+5*x^2+2*x+10",
+    ];
+    for (text, precision) in curves.into_iter().flat_map(|text| [(text, 1), (text, 2), (text, 9)]) {
+        let (curve, quantity) = (curve(text), frobenius(precision));
+        let p = curve.degree() as u64;
+        let want = pari(&format!(
+            "M = lift(hyperellpadicfrobenius(4*({text}), {p}, {precision} + 4)) % {p}^{precision}; print(strjoin(concat({p}, concat(Vec(M~))~), \",\"))"
+        ));
+        assert_eq!(
+            line_of(&curve.row(&quantity, p, &Options::new()).unwrap()),
+            want.trim(),
+            "{text}"
+        );
+        let without = lines(&curve, &quantity, 0..=60, &Options::new());
+        let with = lines(
+            &curve,
+            &quantity.with_all_primes().unwrap(),
+            0..=60,
+            &using(Algorithm::OneProduct),
+        );
+        assert!(with[0] == want.trim() && with[1..] == without);
+    }
+}
+
 #[test]
 fn every_instruction_set_gives_the_same_matrices() {
     let words = ["frobenius", "x^5+3x^2+7", "3000", "--precision=3", "--algorithm=one-product"];

@@ -207,13 +207,16 @@ fn an_unknown_factor_is_asked_for_and_a_wrong_one_refused() {
     assert_eq!(printed(&["euler", text, "2"]), "2,?\n");
     assert_eq!(printed(&["euler", text, "2", "--format=json"]), "{\"p\":2,\"euler\":null}\n");
     assert!(refusal(&mut command(&["dirichlet", text, "99"])).contains("--euler-factor 2,"));
-    let given = printed(&["dirichlet", text, "4", "--euler-factor", "2,3,5", "--format=json"]);
+    let given = printed(&["dirichlet", text, "4", "--euler-factor", "2,2,2", "--format=json"]);
     assert!(
-        given.contains("{\"n\":2,\"coefficient\":-3}")
-            && given.ends_with("{\"n\":4,\"coefficient\":4}\n")
+        given.contains("{\"n\":2,\"coefficient\":-2}")
+            && given.ends_with("{\"n\":4,\"coefficient\":2}\n")
     );
     for (factor, cause) in [
-        ("3,7", "wrong"),
+        ("3,1", "coefficients"),
+        ("2,7", "no curve"),
+        ("2,0,3", "no curve"),
+        ("2,99999999999", "no curve"),
         ("4,1", "not a prime"),
         ("2,1,1,1,1,1", "more than"),
         ("2,x", "integer"),
@@ -263,6 +266,42 @@ fn ranks_in_genus_three() {
         let ranks = [evidence.endomorphism_rank().rank, evidence.neron_severi_rank().rank];
         assert_eq!((evidence.group(), ranks), (None, [Some(rank); 2]));
     }
+}
+
+/// Half of the mean of a1^2 / p comes from the primes that are 1 modulo 9.
+#[test]
+fn a_heavy_tail_gives_no_wrong_rank() {
+    for end in [None, Some(512), Some(1024), Some(2048)] {
+        let evidence =
+            curve("x^9+1861").sato_tate_group(end.map(|end| 3..=end), &Options::new()).unwrap();
+        let rank = evidence.endomorphism_rank().rank;
+        assert!(rank == Some(2) || rank.is_none() && end.is_some(), "{end:?}: {rank:?}");
+    }
+}
+
+/// Only the depth modulo 6 matters in each, and the shallow ones take no leap.
+#[test]
+fn a_deep_cluster_has_the_factor_of_a_shallow_one() {
+    let families = [
+        ("(x^2-11)^3+5^", 5, 28000),
+        ("(x^2-7)^3+2*3^", 3, 30000),
+        ("(x^2-2)^3+(x+1)*5^", 5, 6000),
+        ("(x^2-30)^3+x*5^", 5, 6001),
+        ("(x^3-2)^2*(x+1)+7^", 7, 9002),
+    ];
+    for (start, p, depth) in families {
+        let at = |depth: u32| factor(&curve(&format!("{start}{depth}")), p);
+        (0..6).for_each(|step| assert_eq!(at(depth - step), at((depth - step) % 6 + 6), "{start}"));
+    }
+}
+
+/// Its component over F_(43^2) has genus 2, and no part in a_43.
+#[test]
+fn no_more_of_a_factor_is_asked_for_than_is_used() {
+    assert!(printed(&["dirichlet", "(x^2-2)^6+43^6*(x+5)", "43..43"]).ends_with("43,-1\n"));
+    assert!(printed(&["dirichlet", "[x^61+x,1]", "8"]).starts_with("1,1\n2,-2\n"));
+    let scaled = |text: &str| printed(&["hash", text]);
+    assert_eq!(scaled("(x^2-2)^6+4099^6*(x+5)"), scaled("((x+1)^2-2)^6+4099^6*(x+6)"));
 }
 
 #[test]

@@ -10,7 +10,7 @@ fn every_spelling() {
         let (typed, meaning) = line.split_once(" => ").unwrap();
         if let Some(word) = meaning.strip_prefix("error:") {
             let matrices =
-                Curve::parse(typed).and_then(|read| read.matrices(1..=100, &Options::new()));
+                Curve::parse(typed).and_then(|read| read.matrices(11..=100, &Options::new()));
             let message = matrices.unwrap_err().to_string().to_lowercase();
             assert!(message.lines().next().unwrap().contains(word.trim()), "{typed}: {message}");
         } else {
@@ -39,7 +39,15 @@ fn a_curve_over_a_prime_field_answers_at_that_prime_alone() {
         assert_eq!(read.lpolynomial(7, &options).unwrap(), want, "{text}");
         assert_eq!(all::<Matrix>(&read, 6..=10, &options).len(), 1);
         assert!(read.matrix(11, &options).unwrap_err().to_string().contains("GF(7)"));
-        assert!(read.matrices(7..=11, &options).unwrap_err().to_string().contains("GF(7)"));
+        assert_eq!(
+            all::<Matrix>(&read, 0..=1 << 40, &options),
+            all::<Matrix>(&read, 7..=7, &options)
+        );
+        assert!(read.matrices(8..=11, &options).unwrap_err().to_string().contains("GF(7)"));
+        assert!(
+            read.sato_tate(1..=99, &options).is_err()
+                && read.sato_tate_group(None, &options).is_err()
+        );
     }
     assert_eq!(curve("ellinit([0,-1,1,-10,-20], 2)").trace(2, &options).unwrap().value(), -2);
     assert_eq!(Curve::parse("x^5+1 over GF(5)").unwrap_err().kind(), ErrorKind::InvalidCurve);

@@ -30,6 +30,7 @@ cdef extern from "hassewitt.h" nogil:
     hw_status hw_curve_is_good(const hw_curve *, uint64_t, int32_t *)
 
     hw_status hw_list_read(const char *, size_t, const char *, hw_list **)
+    const char *hw_list_note(const hw_list *)
     size_t hw_list_count(const hw_list *)
     size_t hw_list_line(const hw_list *, size_t)
     const char *hw_list_label(const hw_list *, size_t)
@@ -47,6 +48,7 @@ cdef extern from "hassewitt.h" nogil:
 
     hw_status hw_quantity_new(const char *, hw_quantity **)
     hw_status hw_quantity_set_precision(hw_quantity *, uint32_t)
+    hw_status hw_quantity_set_all_primes(hw_quantity *)
     hw_status hw_quantity_set_euler_factor(hw_quantity *, uint64_t, const char **, size_t)
     hw_status hw_quantity_shape(const hw_quantity *, const hw_curve *, size_t *, size_t *)
     void hw_quantity_free(hw_quantity *)

@@ -145,8 +145,9 @@ def lpolynomials(
 def frobenius_matrix(C: object, p: SupportsIndex, **options: Unpack[Options]) -> Any:
     """The matrix of Frobenius on de Rham cohomology modulo p^``precision``.
 
-    Column i is the image of x^i dx/(2y + h). The prime must exceed the degree of 4f + h^2 and
-    not divide its leading coefficient. In Sage it is the p-adic matrix that ``hypellfrob`` gives.
+    Column i is the image of x^i dx/(2y + h). The prime must be at least the degree d of 4f + h^2,
+    and not divide its leading coefficient.
+    In Sage it is the p-adic matrix that ``hypellfrob`` gives.
 
     >>> frobenius_matrix("[0,-1,1,-10,-20]", 5, precision=6, as_numpy=True).tolist()
     [[14880, 15092], [3300, 746]]
@@ -158,6 +159,8 @@ def frobenius_matrices(
     C: object, N: SupportsIndex, *, start: SupportsIndex = 0, **options: Unpack[Options]
 ) -> Table:
     """A mapping from each such prime with start <= p <= N to ``frobenius_matrix``.
+
+    The prime p = d is left out, unless ``all_primes`` is true.
 
     >>> list(frobenius_matrices("x^5 + x^3 + 1", 20, precision=2))
     [7, 11, 13, 17, 19]

@@ -116,7 +116,7 @@ cdef class Handle:
 
 
 def read_list(bytes data, column):
-    """The line, the label, and the curve's text or its error, for each entry of a file."""
+    """The line, the label, and the curve's text or its error, for each entry, and the note."""
     cdef hw_list *entries = NULL
     cdef Handle curve
     name = c_string(column or "")
@@ -128,7 +128,7 @@ def read_list(bytes data, column):
             status = hw_list_curve(entries, i, &curve.curve)
             outcome = curve.text() if status == HW_OK else failure(status)
             listed.append((hw_list_line(entries, i), hw_list_label(entries, i).decode(), outcome))
-        return listed
+        return listed, hw_list_note(entries).decode()
     finally:
         hw_list_free(entries)
 
@@ -170,6 +170,9 @@ cdef class Quantity:
 
     def __dealloc__(self):
         hw_quantity_free(self.quantity)
+
+    def take_all_primes(self):
+        check(hw_quantity_set_all_primes(self.quantity))
 
     def give_euler_factor(self, uint64_t p, list coefficients):
         cdef Strings texts = Strings(coefficients)

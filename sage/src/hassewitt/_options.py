@@ -21,6 +21,7 @@ class Options(TypedDict, total=False):
     scratch: str | os.PathLike[str] | None
     as_numpy: bool
     precision: SupportsIndex | None
+    all_primes: bool
     euler_factors: Mapping[int, Iterable[SupportsIndex]] | None
 
 
@@ -78,6 +79,8 @@ def described(name: str, options: Options) -> _core.Quantity:
     """The library's form of a quantity, with the keywords that are its parameters."""
     precision = options.get("precision")
     quantity = _core.Quantity(name, None if precision is None else word(precision, "precision", 32))
+    if options.get("all_primes"):
+        quantity.take_all_primes()
     for p, factor in (options.get("euler_factors") or {}).items():
         coefficients = [str(operator.index(c)) for c in factor]
         if coefficients[:1] != ["1"]:

@@ -89,7 +89,12 @@ impl Task {
     pub fn in_full(&self) -> String {
         match self {
             Self::Rows(quantity, _) if let Some(k) = quantity.precision() => {
-                format!("{} --precision {k}", self.name())
+                let has_all = quantity.clone().with_all_primes().is_ok_and(|all| all == *quantity);
+                format!(
+                    "{} --precision {k}{}",
+                    self.name(),
+                    if has_all { " --all-primes" } else { "" }
+                )
             }
             Self::Rows(_, factors) => {
                 factors.iter().fold(self.name().into(), |all: String, factor| {
@@ -133,6 +138,10 @@ fn listing(quantity: &Quantity) -> clap::Command {
         .help("Give the entries modulo p^K")
         .required(true)
         .value_parser(clap::value_parser!(u32));
+    let all_primes = Arg::new("all-primes")
+        .long("all-primes")
+        .help("Also give the row at p = d, the degree of 4f + h^2")
+        .action(clap::ArgAction::SetTrue);
     let factor = Arg::new("euler-factor")
         .long("euler-factor")
         .value_name("P,C1,C2,...")
@@ -144,6 +153,7 @@ fn listing(quantity: &Quantity) -> clap::Command {
     command
         .about(quantity.summary())
         .args(quantity.takes_precision().then_some(precision))
+        .args(quantity.takes_precision().then_some(all_primes))
         .args(quantity.takes_euler_factors().then_some(factor))
 }
 
@@ -161,6 +171,9 @@ pub fn definition() -> clap::Command {
 fn with_parameters(mut quantity: Quantity, matches: &ArgMatches) -> hassewitt::Result<Task> {
     if let Ok(Some(&precision)) = matches.try_get_one("precision") {
         quantity = quantity.with_precision(precision)?;
+    }
+    if let Ok(Some(true)) = matches.try_get_one("all-primes") {
+        quantity = quantity.with_all_primes()?;
     }
     let factors: Vec<String> = matches
         .try_get_many("euler-factor")
@@ -228,7 +241,8 @@ pub struct Work {
     /// Read many curves: one to a line, a table, or a download from the LMFDB; - is standard input
     #[arg(long, value_name = "FILE")]
     pub curves: Option<PathBuf>,
-    /// The header or the number, from 1, of the column that holds the curves
+    /// The header or the number, from 1, of the column that holds the curves; or those of f and h,
+    /// with a comma between them
     #[arg(long, value_name = "NAME", requires = "curves")]
     pub column: Option<String>,
     /// The number of threads [default: one for each core]

@@ -2,9 +2,9 @@
 
 use crate::args::{Format, Task, Work};
 use crate::checkpoint::Identity;
-use crate::failure::Failure;
+use crate::failure::{Failure, complain};
 use crate::numbers;
-use hassewitt::{Curve, ListedCurve, Options, Quantity, read_curves};
+use hassewitt::{Curve, ListReader, ListedCurve, Options, Quantity};
 use std::io::Read;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
@@ -14,6 +14,18 @@ pub struct Entry {
     pub line: usize,
     pub label: String,
     pub curve: Result<Curve, String>,
+}
+
+impl Entry {
+    /// A curve over F_p has a row in any range that holds p, but no statistics of that range.
+    fn refuse_statistics_at_one_prime(&mut self, range: &RangeInclusive<u64>) {
+        if let Ok(curve) = &self.curve
+            && curve.characteristic() != 0
+            && let Err(error) = curve.sato_tate(range.clone(), &Options::new())
+        {
+            self.curve = Err(error.to_string());
+        }
+    }
 }
 
 pub struct Order<'a> {
@@ -37,7 +49,12 @@ fn read_list(path: &Path, column: Option<&str>) -> Result<Vec<Entry>, Failure> {
         label,
         curve: curve.map_err(|error| error.to_string()),
     };
-    Ok(read_curves(&bytes, column).map_err(Failure::on(path))?.into_iter().map(entry).collect())
+    let reader = column.into_iter().fold(ListReader::new(), ListReader::column);
+    let list = reader.read(&bytes).map_err(Failure::on(path))?;
+    if let Some(note) = list.note {
+        complain(&format!("{}: {note}", path.display()));
+    }
+    Ok(list.entries.into_iter().map(entry).collect())
 }
 
 /// The path with links and dots resolved, as far as it exists.
@@ -118,6 +135,12 @@ impl<'a> Order<'a> {
                 vec![Entry { line: 0, label: String::new(), curve: Ok(Curve::parse(first)?) }]
             }
         };
+        if let Task::SatoTate { .. } = order.task {
+            order
+                .entries
+                .iter_mut()
+                .for_each(|entry| entry.refuse_statistics_at_one_prime(&order.range));
+        }
         Ok(order)
     }
 
@@ -142,12 +165,26 @@ impl<'a> Order<'a> {
         self.work.curves.is_some()
     }
 
-    /// The one prime, if the work is a single prime and not a range.
+    /// The one prime, if the work is a single prime and not a range. A shorter `P..P` stays a
+    /// range, which may be empty, and the library takes it as one prime. But a_P alone is no
+    /// range of Dirichlet coefficients, since those need all primes below.
     pub fn prime(&self) -> Option<u64> {
         let (&start, &end) = (self.range.start(), self.range.end());
+        let is_coefficient_at_a_prime = || {
+            let is_prime = |entry: &Entry| {
+                entry
+                    .curve
+                    .as_ref()
+                    .is_ok_and(|curve| curve.characteristic() == 0 && curve.is_good(end).is_ok())
+            };
+            self.task.name() == "dirichlet"
+                && self.work.checkpoint.is_none()
+                && self.entries.iter().any(is_prime)
+        };
         (matches!(self.task, Task::Single)
-            || start == end && end > hassewitt::limits::MAX_RANGE_END)
-            .then_some(end)
+            || start == end
+                && (end > hassewitt::limits::MAX_RANGE_END || is_coefficient_at_a_prime()))
+        .then_some(end)
     }
 
     pub fn options(&self) -> Options {

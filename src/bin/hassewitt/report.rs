@@ -2,14 +2,17 @@
 
 use crate::args::Format;
 use crate::format::Lines;
-use hassewitt::{Curve, Part, Row, SatoTate};
+use hassewitt::{Curve, Options, Part, Quantity, Row, SatoTate};
 use std::ops::RangeInclusive;
+
+/// A range with no row has few primes, since all must divide one number or be below the degree.
+const PRIMES_EXPLAINED: usize = 1 << 16;
 
 pub struct Report<'a> {
     pub curve: &'a Curve,
     pub range: RangeInclusive<u64>,
     pub lines: Lines,
-    pub key: &'static str,
+    pub quantity: Quantity,
     pub parts: Vec<Part>,
     /// The last prime written, or 0.
     pub last_prime: u64,
@@ -35,14 +38,14 @@ impl Report<'_> {
     }
 
     pub fn text(&mut self, rows: &[Row]) -> Vec<u8> {
-        let mut out = Vec::new();
+        let (mut out, key) = (Vec::new(), self.quantity.key_name());
         for row in rows {
             if self.lines.format == Format::Lpdata {
                 self.lpdata_before(&mut out, row.key());
             }
             match &mut self.statistics {
                 Some(statistics) => statistics.add_row(row),
-                None => self.lines.row(&mut out, (self.key, &self.parts), row),
+                None => self.lines.row(&mut out, (key, &self.parts), row),
             }
             self.last_prime = row.key();
         }
@@ -57,14 +60,26 @@ impl Report<'_> {
         }
         let (start, end) = (self.range.start(), self.range.end());
         let skipped = self.range.clone().filter(|&p| self.curve.is_good(p).is_ok());
-        Some(match &skipped.take(2).map(|p| p.to_string()).collect::<Vec<_>>()[..] {
-            _ if self.key == "n" => "no output: the coefficients start at n = 1".into(),
+        Some(match skipped.take(PRIMES_EXPLAINED).collect::<Vec<_>>()[..] {
+            _ if self.quantity.key_name() == "n" => {
+                "no output: the coefficients start at n = 1".into()
+            }
             [] if start == end => format!("no output: {start} is not prime"),
             [] => format!("no output: there is no prime from {start} to {end}"),
+            ref primes
+                if let Some(&p) = primes.iter().rfind(|&&p| self.curve.is_good(p) == Ok(true)) =>
+            {
+                // Planning the one prime costs nothing, and names the reason if it has no row.
+                match self.curve.rows_at(&self.quantity, p, &Options::new()) {
+                    Err(reason) => format!("no output: {reason}"),
+                    Ok(_) => format!(
+                        "no output: the row at {p}, the degree of 4f + h^2, needs --all-primes"
+                    ),
+                }
+            }
             [p] => format!("no output: the only prime of the range, {p}, is bad for this equation"),
-            primes => format!(
-                "no output: all primes of the range are bad for this equation, from {} on",
-                primes[0]
+            [first, ..] => format!(
+                "no output: all primes of the range are bad for this equation, from {first} on"
             ),
         })
     }

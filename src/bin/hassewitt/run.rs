@@ -116,7 +116,7 @@ impl<'a> Run<'a> {
             curve,
             range: order.range.clone(),
             lines: Lines::new(order.work.format, order.is_list().then_some(&entry.label)),
-            key: order.quantity(curve).key_name(),
+            quantity: order.quantity(curve),
             parts: curve.parts(&order.quantity(curve)),
             last_prime: head.last_prime,
             statistics,

@@ -39,6 +39,8 @@ pub(super) const DIGIT_BITS: std::ops::RangeInclusive<usize> = 11..=21;
 pub struct Shape {
     pub points: usize,
     bits: usize,
+    /// The bound holds for sums of up to so many products.
+    products: usize,
     largest_sum: f64,
 }
 
@@ -64,7 +66,12 @@ impl Shape {
             .find_map(|bits| {
                 let points = points_from((32 * limbs).div_ceil(bits));
                 let largest_sum = bound::largest_sum(points, isa.lanes(), products);
-                (expected(bits) < largest_sum).then_some(Self { points, bits, largest_sum })
+                (expected(bits) < largest_sum).then_some(Self {
+                    points,
+                    bits,
+                    products,
+                    largest_sum,
+                })
             })
             .filter(|shape| shape.points <= COMPLEX_MOST_POINTS)
     }
@@ -245,6 +252,7 @@ impl<'a> Multiplier<'a> {
         let Sizes { inner, columns: count, terms, .. } = self.sizes;
         let sizes = Sizes { rows: a.len() / (terms * inner), ..self.sizes };
         let (shape, width) = (tables.shape, sizes.width());
+        assert!(terms * inner <= shape.products, "the bound was made for fewer products");
         let (b, rest) = self.memory.split_at_mut(shape.stride() * terms * inner * count);
         let spectrum = &mut rest[..shape.stride() * width];
         let (pending, known) = (self.pending.take(), self.norm);

@@ -42,7 +42,7 @@ fn products_are_exact_at_the_bound_and_refused_past_it() {
             // Half of the digits are used, and each is as large as the bound allows.
             let size = (largest_sum / (inner * points) as f64).sqrt() as i64;
             let bits = (size.ilog2() as usize + 3).min(*DIGIT_BITS.end());
-            let shape = Shape { points, bits, largest_sum };
+            let shape = Shape { products: usize::MAX, points, bits, largest_sum };
             for style in 0..5 {
                 let mut number = |size| {
                     with_digits(
