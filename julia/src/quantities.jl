@@ -1,83 +1,93 @@
-# The quantities under their own names.
+# The quantities under their own names. In place of a prime each takes a vector of primes, and each
+# function of a range takes a vector of curves in place of one.
 
-"W_p at a good prime below 2^50: entry (i, j) is the coefficient of x^(pi-j) in F^((p-1)/2)."
-hasse_witt_matrix(C::Curve, p::Integer; options...) = row("matrices", C, p; options...)
+# Integers as the type `T`, for a quantity that can also be had as `BigInt`.
+struct Narrowed{T} end
 
-"An iterator of `p => W_p` over the good primes up to `N`, or in `A:B`."
-hasse_witt_matrices(C::Curve, range; options...) = rows("matrices", C, range; options...)
-
-"a_p = p + 1 - #C(F_p)."
-frobenius_trace(C::Curve, p::Integer; options...) = row("traces", C, p; options...)
-
-"An iterator of `p => a_p`."
-frobenius_traces(C::Curve, range; options...) = rows("traces", C, range; options...)
-
-named(values) = (p_rank = values[1], a_number = values[2], coefficients = values[3:end])
-
-"The `p_rank`, the `a_number` and the `coefficients` a1, ..., ag of L_p(T) mod p."
-invariants_at(C::Curve, p::Integer; options...) = named(row("invariants", C, p; options...))
-
-"An iterator of `p => invariants_at(C, p)`."
-invariants(C::Curve, range; options...) = rows(named, "invariants", C, range; options...)
-
-const LIMIT = Int32(10)
-
-function in_128_bits(values)
-    all(a -> typemin(Int128) <= a <= typemax(Int128), values) && return Int128.(values)
-    throw(HasseWittError(LIMIT, "a coefficient passes 128 bits; give BigInt as the first argument"))
+function (::Narrowed{T})(values) where {T}
+    all(a -> typemin(T) <= a <= typemax(T), values) && return T.(values)
+    bits = 8 * sizeof(T)
+    throw(HasseWittError(LIMIT, "a coefficient passes $bits bits; give BigInt as the first argument"))
 end
 
-in_any_size(values) = BigInt.(values)
+in_any_size(values) = values === missing ? missing : BigInt.(values)
+
+const Invariants = NamedTuple{(:p_rank, :a_number, :coefficients),Tuple{Int64,Int64,Vector{Int64}}}
+
+const MATRICES = Kind{Matrix{Int64}}("matrices")
+const TRACES = Kind{Int64}("traces")
+const INVARIANTS = Kind{Invariants}("invariants", values -> Invariants((values[1], values[2], values[3:end])))
+const LPOLYNOMIALS = Kind{Vector{Int128}}("lpolynomials", Narrowed{Int128}())
+const BIG_LPOLYNOMIALS = Kind{Vector{BigInt}}("lpolynomials", in_any_size)
+const FROBENIUS = Kind{Matrix{BigInt}}("frobenius", in_any_size)
+const EULER = Kind{Union{Vector{Int64},Vector{BigInt},Missing}}("euler")
+const BIG_EULER = Kind{Union{Vector{BigInt},Missing}}("euler", in_any_size)
+const DIRICHLET = Kind{Int64}("dirichlet", Narrowed{Int64}())
+const BIG_DIRICHLET = Kind{BigInt}("dirichlet", in_any_size)
+
+"W_p at a good prime below 2^50: entry (i, j) is the coefficient of x^(pi-j) in F^((p-1)/2)."
+hasse_witt_matrix(C::Curve, p; options...) = at(MATRICES, C, p; options...)
+
+"An iterator of `p => W_p` over the good primes up to `N`, or in `A:B`."
+hasse_witt_matrices(C, range; options...) = over(MATRICES, C, range; options...)
+
+"a_p = p + 1 - #C(F_p)."
+frobenius_trace(C::Curve, p; options...) = at(TRACES, C, p; options...)
+
+"An iterator of `p => a_p`."
+frobenius_traces(C, range; options...) = over(TRACES, C, range; options...)
+
+"The `p_rank`, the `a_number` and the `coefficients` a1, ..., ag of L_p(T) mod p."
+invariants_at(C::Curve, p; options...) = at(INVARIANTS, C, p; options...)
+
+"An iterator of `p => invariants_at(C, p)`."
+invariants(C, range; options...) = over(INVARIANTS, C, range; options...)
 
 """
     lpolynomial([BigInt,] C, p)
 
 The exact a1, ..., ag of L_p(T) = 1 + a1 T + ..., as `Int128` or as `BigInt`.
 """
-function lpolynomial(C::Curve, p::Integer; options...)
-    in_128_bits(row("lpolynomials", C, p; options...))
-end
-
-function lpolynomial(::Type{BigInt}, C::Curve, p::Integer; options...)
-    in_any_size(row("lpolynomials", C, p; options...))
-end
+lpolynomial(C::Curve, p; options...) = at(LPOLYNOMIALS, C, p; options...)
+lpolynomial(::Type{BigInt}, C::Curve, p; options...) = at(BIG_LPOLYNOMIALS, C, p; options...)
 
 """
     lpolynomials([BigInt,] C, range)
 
 An iterator of `p => [a1, ..., ag]`.
 """
-lpolynomials(C::Curve, range; options...) = rows(in_128_bits, "lpolynomials", C, range; options...)
-
-function lpolynomials(::Type{BigInt}, C::Curve, range; options...)
-    rows(in_any_size, "lpolynomials", C, range; options...)
-end
+lpolynomials(C, range; options...) = over(LPOLYNOMIALS, C, range; options...)
+lpolynomials(::Type{BigInt}, C, range; options...) = over(BIG_LPOLYNOMIALS, C, range; options...)
 
 """
     frobenius_matrix(C, p; precision)
 
 The matrix of Frobenius modulo p^precision, as `BigInt`. Column i + 1 is the image of
-x^i dx/(2y + h).
+x^i dx/(2y + h). The prime is at least the degree d of 4f + h^2.
 """
-function frobenius_matrix(C::Curve, p::Integer; options...)
-    in_any_size(row("frobenius", C, p; options...))
-end
+frobenius_matrix(C::Curve, p; options...) = at(FROBENIUS, C, p; options...)
 
-"An iterator of `p => frobenius_matrix(C, p; precision)`."
-frobenius_matrices(C::Curve, range; options...) = rows(in_any_size, "frobenius", C, range; options...)
+"An iterator of `p => frobenius_matrix(C, p; precision)`. It has p = d if `all_primes` is true."
+frobenius_matrices(C, range; options...) = over(FROBENIUS, C, range; options...)
 
-function counts(p::Integer, coefficients::AbstractVector{<:Integer}, k::Integer)
-    texts = String[string(a) for a in coefficients]
-    batch = owned(free_rows) do out
-        ccall((:hw_count_points, library), Int32,
-            (UInt64, Ptr{Cstring}, Csize_t, UInt32, Ref{Ptr{Cvoid}}),
-            p, texts, length(texts), k, out)
-    end
-    in_any_size(last(only(unpacked(batch))))
-end
+"""
+    euler_factor([BigInt,] C, p)
 
-"The number of points over F_(p^k) of a curve whose L_p(T) has the coefficients a1, ..., ag."
-point_count(p::Integer, coefficients, k::Integer = 1) = counts(p, coefficients, k)[1]
+c1, ..., c_2g of the Euler factor 1 + c1 T + ... at any prime, or `missing` if it is not proved.
+Without `BigInt` they are `Int64` where they fit.
+"""
+euler_factor(C::Curve, p; options...) = at(EULER, C, p; options...)
+euler_factor(::Type{BigInt}, C::Curve, p; options...) = at(BIG_EULER, C, p; options...)
 
-"The order of its Jacobian over F_(p^k)."
-jacobian_order(p::Integer, coefficients, k::Integer = 1) = counts(p, coefficients, k)[2]
+"An iterator of `p => euler_factor([BigInt,] C, p)` over every prime up to `N`, or in `A:B`."
+euler_factors(C, range; options...) = over(EULER, C, range; options...)
+euler_factors(::Type{BigInt}, C, range; options...) = over(BIG_EULER, C, range; options...)
+
+"""
+    dirichlet_coefficients([BigInt,] C, range)
+
+An iterator of `n => a_n`. A factor that cannot be proved must be given, from its constant term on,
+as in `euler_factors = Dict(2 => [1, 0, 2])`.
+"""
+dirichlet_coefficients(C, range; options...) = over(DIRICHLET, C, range; options...)
+dirichlet_coefficients(::Type{BigInt}, C, range; options...) = over(BIG_DIRICHLET, C, range; options...)

@@ -3,59 +3,56 @@
 # No `ccall` here lasts longer than a few hundredths of a second. So Ctrl-C arrives in Julia code,
 # and the collector and other tasks get their turn.
 
-free_task(pointer) = ccall((:hw_task_free, library), Cvoid, (Ptr{Cvoid},), pointer)
+free_task(task) = @ccall library.hw_task_free(task::Handle)::Cvoid
 
-# Returns when the task's next result is ready. Any exception stops the work.
-function wait_for(task::Handle)
+# Returns when the next result is ready. `current()` gives the task, or throws if it has been closed.
+function wait_for(current, progress)
     ready = Ref{Int32}(0)
-    try
-        while ready[] == 0
-            check(ccall((:hw_task_wait, library), Int32, (Ptr{Cvoid}, UInt32, Ref{Int32}),
-                task, 5, ready))
-            GC.safepoint()
-            yield()
-        end
-    catch
-        finalize(task)
-        rethrow()
+    while true
+        check(@ccall library.hw_task_wait(current()::Handle, 5::UInt32, ready::Ref{Int32})::Int32)
+        progress === nothing || progress(@ccall library.hw_task_progress(current()::Handle)::Cdouble)
+        ready[] == 0 || return
+        GC.safepoint()
+        yield()
     end
 end
 
-quantity_name(number) = ccall((:hw_quantity_name, library), Ptr{UInt8}, (Int32,), number)
-
-"The names of all that `row` and `rows` can compute."
-quantities() = names_from(quantity_name)
-
-free_quantity(pointer) = ccall((:hw_quantity_free, library), Cvoid, (Ptr{Cvoid},), pointer)
-
-function described(name::AbstractString, precision, factors)
-    quantity = owned(free_quantity) do out
-        ccall((:hw_quantity_new, library), Int32, (Cstring, Ref{Ptr{Cvoid}}), name, out)
+# The one result of a task, as `take(task, out)` hands it out. It frees the task.
+function only_result(take, task::Handle, settings::Settings)
+    using_up(task, free_task) do task
+        wait_for(() -> task, settings.progress)
+        created(out -> take(task, out))
     end
-    if precision !== nothing
-        check(ccall((:hw_quantity_set_precision, library), Int32, (Ptr{Cvoid}, UInt32),
-            quantity, precision))
-    end
-    for (p, factor) in factors
-        first(factor) == 1 || throw(ArgumentError("the Euler factor at $p must start with 1"))
-        texts = String[string(c) for c in factor[2:end]]
-        check(ccall((:hw_quantity_set_euler_factor, library), Int32,
-            (Ptr{Cvoid}, UInt64, Ptr{Cstring}, Csize_t), quantity, p, texts, length(texts)))
-    end
-    quantity
 end
 
-# The rows and the columns of a result. A list has no rows, and one number has neither.
-function shape(quantity::Handle, C::Curve)
-    height, width = Ref{Csize_t}(0), Ref{Csize_t}(0)
-    check(ccall((:hw_quantity_shape, library), Int32,
-        (Ptr{Cvoid}, Ptr{Cvoid}, Ref{Csize_t}, Ref{Csize_t}), quantity, C.handle, height, width))
-    (Int(height[]), Int(width[]))
+# Some rows: their keys, whether each is known, and the words of their values.
+struct Batch
+    keys::Vector{Int64}
+    is_known::Vector{Bool}
+    words::Array{Int64,3}
 end
 
-free_rows(pointer) = ccall((:hw_rows_free, library), Cvoid, (Ptr{Cvoid},), pointer)
+Batch() = Batch([], [], zeros(Int64, 1, 0, 0))
 
-const ROW_UNKNOWN = Int32(2)
+const ROW_UNKNOWN = 0x02
+
+free_rows(rows) = @ccall library.hw_rows_free(rows::Handle)::Cvoid
+take_rows(task, out) = @ccall library.hw_task_rows(task::Handle, out::Out)::Int32
+
+# It frees the rows.
+function Batch(rows::Handle)
+    using_up(rows, free_rows) do rows
+        count = Int(@ccall library.hw_rows_count(rows::Handle)::Csize_t)
+        width = Int(@ccall library.hw_rows_width(rows::Handle)::Csize_t)
+        words = Int(@ccall library.hw_rows_words(rows::Handle)::Csize_t)
+        keys = @ccall library.hw_rows_keys(rows::Handle)::Ptr{Int64}
+        flags = @ccall library.hw_rows_flags(rows::Handle)::Ptr{UInt8}
+        values = @ccall library.hw_rows_values(rows::Handle)::Ptr{Int64}
+        Batch([unsafe_load(keys, i) for i in 1:count],
+            [unsafe_load(flags, i) & ROW_UNKNOWN == 0 for i in 1:count],
+            reshape([unsafe_load(values, i) for i in 1:words*width*count], words, width, count))
+    end
+end
 
 # The number with these words in two's complement, from the lowest.
 function joined(words::AbstractVector{Int64})
@@ -66,29 +63,9 @@ function joined(words::AbstractVector{Int64})
     number
 end
 
-# The pairs `key => values`, with `missing` for values that are unknown. It frees the rows.
-function unpacked(batch::Handle)
-    count = Int(ccall((:hw_rows_count, library), Csize_t, (Ptr{Cvoid},), batch))
-    width = Int(ccall((:hw_rows_width, library), Csize_t, (Ptr{Cvoid},), batch))
-    words = Int(ccall((:hw_rows_words, library), Csize_t, (Ptr{Cvoid},), batch))
-    pairs = GC.@preserve batch begin
-        keys = ccall((:hw_rows_keys, library), Ptr{UInt64}, (Ptr{Cvoid},), batch)
-        flags = ccall((:hw_rows_flags, library), Ptr{Cuchar}, (Ptr{Cvoid},), batch)
-        data = ccall((:hw_rows_values, library), Ptr{Int64}, (Ptr{Cvoid},), batch)
-        table = unsafe_wrap(Array, data, (words, width, count))
-        numbers(i) = words == 1 ? table[1, :, i] : [joined(table[:, j, i]) for j in 1:width]
-        is_known(i) = (unsafe_load(flags, i) & ROW_UNKNOWN) == 0
-        [Int64(unsafe_load(keys, i)) => (is_known(i) ? numbers(i) : missing) for i in 1:count]
-    end
-    finalize(batch)
-    pairs
-end
-
-# The next batch of a task, or `nothing` at its end.
-function next_batch(task::Handle)
-    wait_for(task)
-    batch = owned(free_rows) do out
-        ccall((:hw_task_rows, library), Int32, (Ptr{Cvoid}, Ref{Ptr{Cvoid}}), task, out)
-    end
-    batch.pointer == C_NULL ? nothing : unpacked(batch)
+# The values of a row: `Int64` if all of the batch fit, or else `BigInt`, or `missing`.
+function values_of(batch::Batch, i::Int)
+    batch.is_known[i] || return missing
+    words = batch.words
+    size(words, 1) == 1 ? words[1, :, i] : BigInt[joined(words[:, j, i]) for j in axes(words, 2)]
 end

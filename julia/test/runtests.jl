@@ -1,5 +1,22 @@
 using HasseWitt
+using Distributed
+using Serialization
 using Test
+
+# What another Julia prints for a program.
+function printed_by(program; environment = ())
+    command = `$(Base.julia_cmd()) --startup-file=no --project=$(pkgdir(HasseWitt)) -e $program`
+    withenv(() -> read(command, String), environment...)
+end
+
+function message(call)
+    try
+        call()
+    catch error
+        return sprint(showerror, error)
+    end
+    "no error"
+end
 
 @testset "curves" begin
     C = Curve([0, 1, 1], [1, 0, 0, 1])
@@ -41,6 +58,108 @@ end
     GC.gc()
 end
 
+@testset "curves are values" begin
+    C = Curve("y^2 + (x^3 + 1)y = x^2 + x")
+    copied, buffer = deepcopy(Curve("[x^2+x,x^3+1]")), IOBuffer()
+    serialize(buffer, (C, frobenius_traces(C, 7)))
+    GC.gc()
+    restored, traces = deserialize(seekstart(buffer))
+    @test C == copied == restored == Curve([0, 1, 1], [1, 0, 0, 1]) != Curve("x^5 + 1")
+    @test length(Set([C, copied, restored])) == 1
+    @test collect(traces) == collect(deepcopy(traces)) == [2 => -2, 5 => 0, 7 => -1]
+    @test hasse_witt_matrix.(copied, [5, 7]) == hasse_witt_matrix(restored, [5, 7])
+    @test repr("text/plain", C) == "Curve of genus 2: y^2 + (x^3+1)*y = x^2+x"
+    @test curve_coefficients(Curve("-x^5 + 12x^2 - 10^30")) == (f = [-big(10)^30, 0, 12, 0, 0, -1], h = [])
+    @test Curve(curve_coefficients(C)...) == C
+    addprocs(1; exeflags = "--project=$(pkgdir(HasseWitt))")
+    Distributed.remotecall_eval(Main, workers(), :(using HasseWitt))
+    @test pmap(genus, [C]) == [2] && pmap(frobenius_trace, [C], [7]) == [-1]
+    rmprocs(workers())
+end
+
+@testset "a curve in a precompiled package" begin
+    mktempdir() do folder
+        write(joinpath(folder, "Holder.jl"), "module Holder; using HasseWitt; const C = Curve(\"x^7-x+1\"); end")
+        program = "push!(LOAD_PATH, $(repr(folder))); using Holder, HasseWitt; print(frobenius_trace(Holder.C, 1009))"
+        @test printed_by(program) == "-39"
+    end
+end
+
+@testset "tasks" begin
+    C = Curve("x^7 - x + 1")
+    long = hasse_witt_matrices(C, 2^24:2^25; threads = 1)
+    waiting = [Threads.@spawn(message(() -> first(long))), @async(message(() -> first(long)))]
+    timedwait(() -> length(long.passes) == 2, 60.0)
+    close(long)
+    @test all(task -> occursin("closed", fetch(task)), waiting)
+
+    traces = frobenius_traces(C, 2^15)
+    want = collect(traces)
+    @test all(==(want), fetch.([Threads.@spawn(collect(traces)) for _ in 1:4]))
+    head, cursor = iterate(traces)
+    function share()
+        own = Pair{Int64,Int64}[]
+        while (next = iterate(traces, cursor)) !== nothing
+            push!(own, next[1])
+            yield()
+        end
+        own
+    end
+    @test sort([head; fetch.([Threads.@spawn(share()) for _ in 1:3])...]) == want
+end
+
+@testset "messages" begin
+    C = Curve("x^5 + 1")
+    @test occursin("negative", message(() -> frobenius_trace(C, -7)))
+    @test occursin("must be an integer", message(() -> frobenius_traces(C, 1e6)))
+    @test occursin("integers", message(() -> sato_tate(C, 1.0:9.0)))
+    @test occursin("limit", message(() -> isgood(C, big(2)^70)))
+    @test occursin("1.5", message(() -> Curve([1.5, 0, 0, 1])))
+    program = "using HasseWitt; try Curve(\"x^5+1\") catch error showerror(stdout, error) end"
+    @test occursin("HASSEWITT_LIBRARY", printed_by(program; environment = ["HASSEWITT_LIBRARY" => "/no/such"]))
+end
+
+@testset "types" begin
+    C = Curve("x^5 - x + 1")
+    for (at_prime, over_range) in (hasse_witt_matrix => hasse_witt_matrices, frobenius_trace => frobenius_traces,
+        invariants_at => invariants, lpolynomial => lpolynomials)
+        @test Base.return_types(at_prime, (Curve, Int)) == [typeof(at_prime(C, 7))]
+        @test eltype(over_range(C, 7)) == Pair{Int64,typeof(at_prime(C, 7))}
+        @test last(@inferred collect(over_range(C, 7))) == (7 => at_prime(C, 7))
+    end
+    @test repr(lpolynomials(C, 3:7)) == "<lpolynomials of Curve(\"[x^5-x+1]\") in 3:7>"
+end
+
+@testset "points" begin
+    C = Curve("x^7 - x + 1")
+    @test whole_lpolynomial(C, 5) == [1, 2, 4, 8, 20, 50, 125]
+    @test (point_count(C, 5), @inferred(jacobian_order(C, 5)), jacobian_order(C, [3, 5])[2]) == (8, 210, 210)
+    @test point_count(Curve("x^3 - x"), 5, 3) == 104
+    for list in (euler_factor(C, 5), whole_lpolynomial(C, 5))
+        @test occursin("genus 3", message(() -> jacobian_order(5, list)))
+        @test jacobian_order(5, list; genus = 3) == 210
+    end
+end
+
+@testset "lists, estimates and progress" begin
+    curves = Curve.(["x^3 - x", "[x^51,1]", "x^7 - x + 1"])
+    first_table, error, last_table = lpolynomials(curves, 5; return_errors = true)
+    @test first_table == [3 => [0], 5 => [2]] && last_table == collect(lpolynomials(curves[3], 5))
+    @test error isa HasseWittError && occursin("curve 2", message(() -> lpolynomials(curves, 5)))
+    mktemp() do path, _
+        write(path, "a;x^3-x\nb;x^5\n")
+        listed = @test_logs (:info, r"column 2") read_curves(path; return_errors = true)
+        @test listed[1] == ("a" => curves[1]) && last(listed[2]) isa HasseWittError
+        @test occursin("line 2", message(() -> read_curves(path; column = 2)))
+    end
+    plan = HasseWitt.estimate(hasse_witt_matrices(curves[3], 2^30; max_memory = "24G"))
+    @test plan.seconds > 60 && plan.bytes <= 24 * 2^30
+    seen = Float64[]
+    collect(frobenius_traces(curves[3], 2^16; progress = done -> push!(seen, done)))
+    @test issorted(seen) && last(seen) == 1
+    @test first(first(frobenius_matrices(curves[3], 11; precision = 1, all_primes = true))) == 7
+end
+
 @testset "statistics" begin
     statistics = sato_tate(Curve("x^3 - x"), 5)
     @test (statistics.primes, statistics.zero_traces) == (2, 1)
@@ -62,6 +181,5 @@ end
 @testset "the manual" begin
     page = read(joinpath(@__DIR__, "..", "..", "docs", "julia.md"), String)
     program = match(r"```julia\n(.*?)```"s, page)[1]
-    printed = read(`$(Base.julia_cmd()) --project=$(Base.active_project()) -e $program`, String)
-    @test count(==('\n'), printed) == 1228
+    @test count(==('\n'), printed_by(program)) == 1228
 end
