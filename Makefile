@@ -22,7 +22,8 @@ $(error GMP cannot be built in a path with a space or a shell's special characte
 endif
 endif
 
-.PHONY: build run tools check lint test test-rust test-python test-slow test-debian-sage test-aarch64
+.PHONY: build run tools check lint test test-rust test-python test-julia test-slow
+.PHONY: test-conda-sage test-debian-sage test-aarch64 sage
 .PHONY: wheel libraries install uninstall header julia bench bench-threads fuzz clean
 .DELETE_ON_ERROR:
 
@@ -59,7 +60,7 @@ check:
 	cargo clippy --locked --all-targets -- -D warnings
 	cargo test --locked --test rust -- --skip c_abi:: --skip long_runs::
 
-test: lint test-rust test-python
+test: lint test-rust test-python test-julia
 
 tools:
 	@$(NEED) cargo cc c++ m4 gp leak-checker cmake pkg-config gmp.h venv Python.h
@@ -100,12 +101,20 @@ test-rust: tools
 
 test-python: $(VENV)/installed libraries
 	$(VENV)/bin/pytest -q -rs
-	@if command -v julia >/dev/null; then julia --project=julia -e 'using Pkg; Pkg.test()'; \
-	else echo "julia is not on the path, so julia/test was NOT run"; fi
+
+test-julia: $(CLI)
+	scripts/test-julia
 
 test-slow: $(VENV)/installed libraries
 	cargo test --locked -- --ignored --skip critical_path
 	$(VENV)/bin/pytest -q -m slow
+
+target/sage/bin/sage:
+	scripts/from-conda target/sage sage=10.9 pytest distributed
+
+test-conda-sage: target/sage/bin/sage tools
+	SAGE=$< CARGO_TARGET_DIR="$$(pwd)/target/python" scripts/install-in-sage --quiet --force-reinstall --no-deps
+	PATH="$$(pwd)/target/sage/bin:$$PATH" python -m pytest -q -rs tests/python/test_sage.py tests/python/test_package.py tests/python/test_dask.py
 
 # Built with Debian's own Cython 0.29, in an environment that sees Debian's Sage 9.5.
 test-debian-sage: tools
@@ -121,6 +130,10 @@ test-aarch64:
 
 header:
 	cargo test --locked --test rust the_committed_header || cp target/tmp/hassewitt.h include/hassewitt.h
+
+sage:
+	@$(NEED) cargo cc m4
+	CARGO_TARGET_DIR="$$(pwd)/target/python" scripts/install-in-sage
 
 julia: $(CLI)
 	julia -e 'using Pkg; Pkg.develop(path = "julia")'

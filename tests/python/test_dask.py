@@ -86,3 +86,46 @@ def test_pieces_tile_the_range(start, N, pieces):
     if N > 1000:
         times = [hw.estimate("x^7-x+1", b, start=a, threads=1)[0] for a, b in ranges]
         assert len(ranges) == pieces and max(times) < 1.25 * sum(times) / pieces
+
+
+def test_workers_need_no_sage(client):
+    """The workers' processes have not imported it, and no pickle makes them."""
+    ZZ = hw._sage.constructors().ZZ
+    f, keywords = ZZ["x"]([3, 1, 0, 0, 0, 1]), {"threads": ZZ(1), "precision": ZZ(2)}
+    want = hw.frobenius_matrices(f, 9000, **keywords)
+    assert map_range(client, f, ZZ(9000), "frobenius", pieces=ZZ(3), **keywords) == want
+    assert map_curves(client, [f], ZZ(9000), "frobenius", **keywords) == [want]
+    factors = {ZZ(3): hw.euler_factor(f, 3)}
+    assert map_range(client, f, 99, "euler", euler_factors=factors) == hw.euler_factors(f, 99)
+    modules = client.run(eval, "[m for m in __import__('sys').modules if m.startswith('sage.')]")
+    assert list(modules.values()) == [[], []]
+
+
+def test_a_cluster_that_adapts_from_no_workers():
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    want = hw.frobenius_traces("x^5-x+1", 9999)
+    for compute in (map_range, lambda client, C, *rest: map_curves(client, [C], *rest)[0]):
+        with LocalCluster(n_workers=0, **settings) as cluster, Client(cluster) as client:
+            cluster.adapt(minimum=0, maximum=1, interval="100ms", wait_count=50)
+            assert compute(client, "x^5-x+1", 9999, "traces") == want
+
+
+def test_an_interrupt_stops_the_workers_and_leaves_no_file(client, tmp_path):
+    def running():
+        return sum(client.run(lambda dask_worker: len(dask_worker.active_keys)).values())
+
+    def interrupt_once_at_work():
+        while not (list(tmp_path.iterdir()) and running()):
+            time.sleep(0.05)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    threading.Thread(target=interrupt_once_at_work, daemon=True).start()
+    # Each of these primes would take its worker many minutes.
+    keywords = {"start": 2**40 - 999, "algorithm": "direct"}
+    with pytest.raises(KeyboardInterrupt):
+        write_range(client, "x^7-x+1", 2**40, tmp_path / "rows", **keywords)
+    for _ in range(600):
+        if not running():
+            break
+        time.sleep(0.05)
+    assert not running() and write_range(client, "x^3-x", 5, tmp_path / "rows") == 2

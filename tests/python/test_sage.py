@@ -4,11 +4,12 @@ import importlib.util
 import pickle
 import random
 import re
+import sys
 
 import pytest
 
 import hassewitt as hw
-from support import ROOT
+from support import ROOT, run
 
 assert hw._sage.constructors(), "these tests need Sage"
 if importlib.util.find_spec("passagemath_schemes"):
@@ -92,8 +93,64 @@ def test_forms_of_a_curve():
     assert pickle.loads(pickle.dumps(reduced)) == reduced != hw.Curve(x**5 + 1)
 
 
+def test_jacobians_vectors_plane_curves_and_pari():
+    pari, vector = (
+        sage("sage.libs.pari", "pari"),
+        sage("sage.modules.free_module_element", "vector"),
+    )
+    plane, f = sage("sage.schemes.curves.constructor", "Curve"), x**5 - x + 1
+    (u, v), (X, Y, Z) = QQ["x0, x1"].gens(), QQ["u, v, w"].gens()
+    forms = [Hyperelliptic(f).jacobian(), pari(f), pari([f, 0]), (pari(f), 0), vector(f.list())]
+    forms += [plane(v**2 - f(u)), plane(Y**2 * Z**3 - X**5 + X * Z**4 - Z**5)]
+    assert {hw.Curve(form) for form in forms} == {hw.Curve(f)}
+    s, t = GF(7)["s, t"].gens()
+    assert hw.Curve(plane(t**2 - s**5 + s - 1)) == hw.Curve("x^5-x+1 over GF(7)")
+    assert hw.Curve(pari("ellinit([1,2])")) == hw.Curve("x^3+x+2")
+    assert hw.Curve(pari("ellinit([1,2], 11)")) == hw.Curve("x^3+x+2 over GF(11)")
+
+
+def test_anything_else_is_a_type_error_and_ends_no_batch():
+    laurent = sage("sage.rings.polynomial.laurent_polynomial_ring", "LaurentPolynomialRing")
+    t, W = laurent(QQ, "t").gen(), hw.hasse_witt_matrix(x**5 + 1, 11)
+    others = [t**4 + 1 / t, (x**5 + 1) / x, QQ, W, QQ(3), sage("sage.libs.pari", "pari")(3), {}]
+    *errors, table = hw.batch([*others, x**5 + 1], 20, return_errors=True)
+    assert [type(error) for error in errors] == [TypeError] * len(others) and len(table) == 6
+
+
+@pytest.mark.parametrize("top", [1, 2, 9])
+def test_frobenius_over_a_prime_field_is_sages(top):
+    u = GF(101)["u"].gen()
+    C = Hyperelliptic(top * u**5 + 50 * u + 3)
+    assert hw.frobenius_matrix(C, precision=2) == C.frobenius_matrix(2)
+    with pytest.raises(ValueError, match="singular"):
+        hw.euler_factor((u - 30) ** 3 * (u**2 + 3))
+
+
+def test_a_pickle_of_a_curve_over_a_prime_field_from_0_1_0_opens():
+    curve = pickle.loads((ROOT / "tests/data/prime-field-0.1.pickle").read_bytes())
+    assert curve == hw.Curve(GF(101)["u"]([3, 50, 0, 0, 0, 1]))
+    assert hw.frobenius_matrix(curve, precision=2, as_numpy=True)[0, 0] == 2828
+
+
+def test_threads_work_or_refuse():
+    script = """
+from concurrent.futures import ThreadPoolExecutor
+import hassewitt as hw
+def in_thread(call, *arguments, **keywords):
+    future = ThreadPoolExecutor(1).submit(call, "x^5-x+1", *arguments, **keywords)
+    return future.exception() or future.result()
+assert "main thread" in str(in_thread(hw.frobenius_trace, 10007))
+want = in_thread(hw.hasse_witt_matrix, 10007, as_numpy=True).tolist()
+assert [list(row) for row in in_thread(hw.hasse_witt_matrices, 10007)[10007]] == want
+assert in_thread(hw.lpolynomial, 10009) == hw.lpolynomial("x^5-x+1", 10009)
+for call in (hw.hasse_witt_matrix, hw.invariants_at):
+    assert "as_numpy" in str(in_thread(call, 10037))
+"""
+    run(sys.executable, "-c", script)
+
+
 def test_symbolic_forms_of_a_curve():
-    reason = "this Sage has no symbolic ring; `make test-debian-sage` runs these"
+    reason = "this Sage has no symbolic ring; `make test-conda-sage` runs these"
     s, t = pytest.importorskip("sage.symbolic.ring", reason=reason).SR.var("s t")
     forms = [s**5 - s / 3 + 1, (s**5 - s / 3 + 1, 0), t**2 == s**5 - s / 3 + 1]
     assert {hw.Curve(form) for form in forms} == {hw.Curve("x^5 - x/3 + 1")}

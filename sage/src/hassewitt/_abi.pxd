@@ -75,6 +75,7 @@ cdef extern from "hassewitt.h" nogil:
     const uint64_t *hw_rows_keys(const hw_rows *)
     const uint8_t *hw_rows_flags(const hw_rows *)
     const int64_t *hw_rows_values(const hw_rows *)
+    const char *hw_rows_text(const hw_rows *, size_t, size_t)
     hw_status hw_count_points(uint64_t, const char **, size_t, uint32_t, hw_rows **)
     void hw_rows_free(hw_rows *)
 

@@ -18,10 +18,11 @@ if TYPE_CHECKING:
 
 def at(name: str, C: object, p: SupportsIndex | None, options: Options) -> Any:
     """The result at one prime."""
-    curve, quantity = Curve(C), described(name, options)
+    curve, quantity = C if isinstance(C, Curve) else Curve(C), described(name, options)
     prime = curve._prime(p)
-    block = next(_core.at_prime(curve._handle, quantity, prime, settings(options)))
-    entry = shaped(block, quantity.shape(curve._handle))[0]
+    handle = curve._lifted() if name == "frobenius" else curve._handle
+    task, shape = _core.at_prime(handle, quantity, prime, settings(options)), quantity.shape(handle)
+    entry = shaped(next(task), shape)[0] if shape else task.number()
     return value(name, prime, entry, options.get("as_numpy", False), quantity.precision)
 
 
@@ -142,12 +143,13 @@ def lpolynomials(
     return table("lpolynomials", C, start, N, options)
 
 
-def frobenius_matrix(C: object, p: SupportsIndex, **options: Unpack[Options]) -> Any:
+def frobenius_matrix(C: object, p: SupportsIndex | None = None, **options: Unpack[Options]) -> Any:
     """The matrix of Frobenius on de Rham cohomology modulo p^``precision``.
 
     Column i is the image of x^i dx/(2y + h). The prime must be at least the degree d of 4f + h^2,
     and not divide its leading coefficient.
-    In Sage it is the p-adic matrix that ``hypellfrob`` gives.
+    In Sage it is the p-adic matrix that ``hypellfrob`` gives, and for one of Sage's curves over
+    GF(p) that of its ``frobenius_matrix()``.
 
     >>> frobenius_matrix("[0,-1,1,-10,-20]", 5, precision=6, as_numpy=True).tolist()
     [[14880, 15092], [3300, 746]]

@@ -8,6 +8,7 @@ passes Ctrl-C and ``alarm()`` on to it, so both arrive here as exceptions.
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t, uintptr_t
+from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 from hassewitt._abi cimport *
@@ -56,14 +57,19 @@ cdef bytes c_string(text):
 cdef class Strings:
     """Strings as a C array, which lasts as long as this does."""
 
-    cdef object texts, pointers
+    cdef object texts
     cdef const char **first
 
     def __cinit__(self, strings):
         self.texts = [c_string(text) for text in strings]
-        addresses = [<uintptr_t><char *>text for text in self.texts]
-        self.pointers = numpy.array([*addresses, 0], numpy.uintp)
-        self.first = <const char **>address(self.pointers)
+        self.first = <const char **>calloc(len(self.texts) + 1, sizeof(char *))
+        if self.first == NULL:
+            raise MemoryError
+        for i, text in enumerate(self.texts):
+            self.first[i] = <char *>text
+
+    def __dealloc__(self):
+        free(self.first)
 
 
 def algorithms():
@@ -255,6 +261,16 @@ cdef class Task:
         if status != HW_OK:
             return failure(status)
         return None if rows == NULL else block(rows)
+
+    def number(self):
+        """The first value of the next block, without the cost of any array."""
+        cdef hw_rows *rows = NULL
+        self.wait()
+        check(hw_task_rows(self.task, &rows))
+        try:
+            return int(hw_rows_text(rows, 0, 0))
+        finally:
+            hw_rows_free(rows)
 
     def value(self):
         """The next value of a piece of a graph, as an array of bytes.

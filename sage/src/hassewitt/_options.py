@@ -6,7 +6,7 @@ import operator
 import os
 import sys
 from collections.abc import Callable, Iterable, Mapping
-from typing import SupportsIndex, TypedDict
+from typing import Any, SupportsIndex, TypedDict, cast
 
 from . import _core
 
@@ -61,8 +61,13 @@ def _progress_line() -> Callable[[float], None]:
     return show
 
 
+_DEFAULTS = _core.Settings(0, 0, 0, None, None)
+
+
 def settings(options: Options) -> _core.Settings:
     """The library's form of the keywords."""
+    if not options:
+        return _DEFAULTS
     for name in options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {name!r}")
     progress, scratch = options.get("progress"), options.get("scratch")
@@ -73,6 +78,23 @@ def settings(options: Options) -> _core.Settings:
         _progress_line() if progress is True else progress or None,
         None if scratch is None else os.fsencode(scratch),
     )
+
+
+def plain(options: Options) -> Options:
+    """The keywords as Python's own types, for a process that may have no Sage."""
+    settings(options)
+    simple: dict[str, Any] = {}
+    for name, value in dict[str, Any](options).items():
+        if name == "euler_factors" and value:
+            value = {word(p, "a prime"): [*map(operator.index, c)] for p, c in value.items()}
+        elif name in ("as_numpy", "all_primes"):
+            value = bool(value)
+        elif hasattr(value, "__index__") and name != "progress":
+            value = operator.index(value)
+        elif isinstance(value, os.PathLike):
+            value = os.fspath(value)
+        simple[name] = value
+    return cast(Options, simple)
 
 
 def described(name: str, options: Options) -> _core.Quantity:

@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from typing import Any, SupportsIndex
 
 from . import _core
-from ._curve import decimal
 from ._options import word
 from ._results import completed, key, shaped
+from ._sources import decimal
 
 
 def _counts(L: Iterable[SupportsIndex], k: SupportsIndex) -> list[Any]:

@@ -63,26 +63,24 @@ def completed(p: int, numbers: list[int]) -> list[int]:
 
 def value(quantity: str, p: int, entry: Any, as_numpy: bool, precision: int | None) -> Any:
     """One entry of such an array as the user's object, or None if it is unknown."""
-    if np.ma.is_masked(entry):
+    if isinstance(entry, np.ma.MaskedArray) and np.ma.is_masked(entry):
         return None
-    sage = None if as_numpy else _sage.constructors()
-    numbers = np.asarray(entry).tolist()
-    if quantity == "matrices" and sage:
-        return sage.matrix(sage.GF(p), numbers)
+    has_sage = not as_numpy and _sage.constructors() is not None
+    numbers = entry.tolist() if isinstance(entry, (np.ndarray, np.generic)) else entry
+    if quantity == "matrices" and has_sage:
+        return _sage.matrix(numbers, p)
     if quantity == "invariants":
         a = [1, *numbers[2:]]
-        return Invariants(numbers[0], numbers[1], sage.GF(p)["T"](a) if sage else np.array(a))
-    if quantity == "lpolynomials":
-        a = completed(p, numbers)
-        return sage.ZZ["T"](a) if sage else np.array(a, dtype=object)
-    if quantity == "euler":
-        a = [1, *numbers]
+        return Invariants(
+            numbers[0], numbers[1], _sage.polynomial(a, p) if has_sage else np.array(a)
+        )
+    if quantity in ("lpolynomials", "euler"):
+        a = completed(p, numbers) if quantity == "lpolynomials" else [1, *numbers]
         while a[-1] == 0:
             a.pop()
-        return sage.ZZ["T"](a) if sage else np.array(a, dtype=object)
-    if quantity == "frobenius" and sage:
-        field = _sage.p_adic_field(p, precision)
-        return sage.matrix(field, [[field(x).add_bigoh(precision) for x in row] for row in numbers])
+        return _sage.polynomial(a) if has_sage else np.array(a, dtype=object)
+    if quantity == "frobenius" and has_sage:
+        return _sage.p_adic_matrix(numbers, p, precision)
     # Any other quantity is its numbers, in the shape that the library gives.
     return np.array(entry) if isinstance(numbers, list) else key(numbers, as_numpy)
 

@@ -1,24 +1,46 @@
-"""Sage's constructors, imported when a result first needs them."""
+"""Sage's objects, whose modules are imported when a result first needs them."""
 
 from __future__ import annotations
 
 import functools
 import importlib
+import importlib.util
+import sys
+import threading
 from types import SimpleNamespace
 from typing import Any
 
 _CONSTRUCTORS = {
     "ZZ": "sage.rings.integer_ring",
     "GF": "sage.rings.finite_rings.finite_field_constructor",
-    "matrix": "sage.matrix.constructor",
+    "MatrixSpace": "sage.matrix.matrix_space",
 }
+# Sage's modules must be entered through one of these, in its full or its modular form.
+_ENTRIES = ("sage.all", "sage.all__sagemath_modules")
+
+
+def _on_main_thread(what: str) -> None:
+    if threading.current_thread() is not threading.main_thread():
+        raise RuntimeError(
+            f"Sage {what} only on the main thread; in another, pass as_numpy=True, "
+            "or hand the table to the main thread and look up its results there"
+        )
+
+
+def _is_installed(module: str) -> bool:
+    try:
+        return importlib.util.find_spec(module) is not None
+    except (ImportError, ValueError):
+        return False
 
 
 @functools.cache
 def constructors() -> SimpleNamespace | None:
-    """ZZ, GF and matrix, or None without Sage."""
-    # Sage's modules must be entered through one of these, in its full or its modular form.
-    for entry in ("sage.all", "sage.all__sagemath_modules"):
+    """ZZ, GF and MatrixSpace, or None without Sage."""
+    for entry in filter(_is_installed, _ENTRIES):
+        if entry not in sys.modules:
+            # It sets signal handlers, and a failed import would spoil the next one.
+            _on_main_thread("can be imported")
         try:
             importlib.import_module(entry)
             modules = {name: importlib.import_module(path) for name, path in _CONSTRUCTORS.items()}
@@ -28,6 +50,40 @@ def constructors() -> SimpleNamespace | None:
     return None
 
 
-def p_adic_field(p: int, precision: int | None) -> Any:
-    """Sage's Qp."""
-    return importlib.import_module("sage.rings.padics.factory").Qp(p, precision, print_mode="terse")
+def _sage() -> SimpleNamespace:
+    sage = constructors()
+    assert sage, "the caller has asked whether there is Sage"
+    return sage
+
+
+def _prime_field(p: int) -> Any:
+    # It calls PARI, which crashes on any other thread.
+    _on_main_thread("makes finite fields")
+    return _sage().GF(p)
+
+
+@functools.cache
+def _integer_polynomials() -> Any:
+    return _sage().ZZ["T"]
+
+
+def polynomial(coefficients: list[int], p: int = 0) -> Any:
+    """A polynomial in T, over ZZ or GF(p)."""
+    return (_prime_field(p)["T"] if p else _integer_polynomials())(coefficients)
+
+
+def matrix(rows: list[list[int]], p: int) -> Any:
+    """A square matrix over GF(p). Its class is called directly, which spares Sage's coercions."""
+    field = _prime_field(p)
+    space = _sage().MatrixSpace(field, len(rows))
+    return space.element_class(space, [field(x) for row in rows for x in row], False, False)
+
+
+def p_adic_matrix(rows: list[list[int]], p: int, precision: int | None) -> Any:
+    """A square matrix over Qp."""
+    _on_main_thread("makes p-adic fields")
+    field = importlib.import_module("sage.rings.padics.factory").Qp(
+        p, precision, print_mode="terse"
+    )
+    entries = [field(x).add_bigoh(precision) for row in rows for x in row]
+    return _sage().MatrixSpace(field, len(rows))(entries)

@@ -26,6 +26,11 @@ def _plotting(module: str) -> Any:
     raise ImportError("plots need Sage, with passagemath-plot if it is modular; `svg` does not")
 
 
+def _title(k: int) -> str:
+    power = "" if k == 2 else f"^{{{k}/2}}" if k % 2 else f"^{{{k // 2}}}"
+    return f"$a_{{{k}}} / p{power}$"
+
+
 @dataclass(frozen=True, eq=False)
 class Distribution:
     """One normalised coefficient a_k / p^(k/2).
@@ -40,13 +45,16 @@ class Distribution:
     histogram: NDArray[np.int64] = field(repr=False)
     usp_density: NDArray[np.float64] = field(repr=False)
 
-    def plot(self) -> Any:
+    def plot(self, title: str | None = None) -> Any:
         """The histogram as Sage graphics, with the density of USp(2g) over it."""
         edges = np.linspace(*self.interval, len(self.histogram) + 1)
         width = edges[1] - edges[0]
         heights = self.histogram / max(self.histogram.sum(), 1) / width
         outline = zip(np.repeat(edges, 2).tolist(), [0, *np.repeat(heights, 2).tolist(), 0])
-        bars = _plotting("polygon").polygon2d(list(outline), color="#8fb4dc", thickness=0)
+        # About four labels on each axis leave room between them.
+        step = next(n for n in (1, 2, 4, 5, 10, 20, 50, 100) if 4.5 * n >= edges[-1] - edges[0])
+        frame = {"frame": True, "axes": False, "ticks": [step, None], "title": title}
+        bars = _plotting("polygon").polygon2d(list(outline), color="#8fb4dc", thickness=0, **frame)
         points = zip((edges[:-1] + width / 2).tolist(), self.usp_density.tolist())
         graphics = bars + _plotting("line").line2d(list(points), color="#b3261e")
         graphics.set_aspect_ratio("automatic")
@@ -72,8 +80,12 @@ class SatoTate:
         return self.zero_traces / self.primes if self.primes else float("nan")
 
     def plot(self) -> Any:
-        """All histograms side by side, as a Sage graphics array."""
-        return _plotting("plot").graphics_array([part.plot() for part in self.distributions])
+        """All histograms, three to a row, as a Sage graphics array."""
+        parts = [part.plot(_title(k)) for k, part in enumerate(self.distributions, 1)]
+        columns = min(len(parts), 3)
+        for part in parts:
+            part.fontsize(8)
+        return _plotting("plot").graphics_array(parts, ncols=columns)
 
 
 def sato_tate(

@@ -2,24 +2,26 @@
 
 ``client`` is a ``dask.distributed.Client``, and every worker needs this package. Dask reruns the
 tasks of a worker that dies. A task uses one thread and its share of its worker's memory unless
-``threads`` or ``max_memory`` says otherwise.
+``threads`` or ``max_memory`` says otherwise. Workers need no Sage, and an interrupt stops them.
 """
 
 from __future__ import annotations
 
 import importlib
 import math
+import operator
 import os
+import pickle
 import uuid
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from . import _core
 from ._compute import batch, estimate, for_curves, tabulated
 from ._curve import Curve
-from ._options import Options, described, settings, word
+from ._options import Options, described, plain, settings, word
 from ._results import Table, joined
 
 if TYPE_CHECKING:
@@ -29,25 +31,48 @@ __all__ = ["map_curves", "map_range", "split_range", "write_range"]
 
 
 def _on_worker(options: Options) -> Options:
-    worker = importlib.import_module("distributed").get_worker()
+    """The keywords of the task that this thread runs, which stop it if the client cancels it."""
+    distributed = importlib.import_module("distributed")
+    worker = distributed.get_worker()
     share = (worker.memory_manager.memory_limit or 0) // (2 * worker.state.nthreads)
-    return {"threads": 1, "max_memory": share, **options}
+    key = worker.get_current_task()
+
+    def stop_if_cancelled(_done: float) -> None:
+        # Dask cannot end a thread. If it wants the result after all, it runs the task again.
+        if getattr(worker.state.tasks.get(key), "state", "cancelled") == "cancelled":
+            raise distributed.Reschedule
+
+    return {"threads": 1, "max_memory": share, **options, "progress": stop_if_cancelled}
+
+
+def _for_workers(options: Options) -> Options:
+    if options.get("progress"):
+        raise ValueError("progress is not reported from a cluster; see Dask's dashboard")
+    return plain(options)
+
+
+def _share_of_memory() -> int:
+    return int(_on_worker({})["max_memory"] or 0)
+
+
+def _survey(client: Any) -> tuple[int, int]:
+    """The tasks that the cluster can run at once, and the bytes for each.
+
+    It asks by a task, because a cluster that adapts starts a worker only when it has one.
+    """
+    future = client.submit(_share_of_memory, pure=False)
+    try:
+        share = future.result()
+    finally:
+        client.cancel(future)
+    threads = list(client.nthreads().values()) or [1]
+    most = getattr(getattr(client.cluster, "_adaptive", None), "maximum", 0)
+    return int(max(sum(threads), most * threads[0] if most < math.inf else 0)), share
 
 
 def _curves_task(work: tuple[Any, ...]) -> list[Any]:
     curves, quantity, start, N, options = work
     return batch(curves, N, quantity, start=start, return_errors=True, **_on_worker(options))
-
-
-def _refuse_progress(options: Options) -> None:
-    if options.get("progress"):
-        raise ValueError("progress is not reported from a cluster; see Dask's dashboard")
-
-
-def _slots(client: Any) -> int:
-    """The tasks that the cluster can run at once. It waits for a first worker."""
-    client.wait_for_workers(1)
-    return max(1, int(sum(client.nthreads().values())))
 
 
 def map_curves(
@@ -63,11 +88,10 @@ def map_curves(
     """``hassewitt.batch`` on a cluster: a ``Table`` for each curve, in order."""
 
     def compute(good: list[Curve]) -> Iterable[Table | Exception]:
-        size = min(max(len(good) // (8 * _slots(client)), 1), 256)
-        bounds = word(start, "start"), word(N, "N")
+        bounds, keywords = (word(start, "start"), word(N, "N")), _for_workers(options)
+        size = min(max(len(good) // (8 * _survey(client)[0]), 1), 256)
         parts = (good[i : i + size] for i in range(0, len(good), size))
-        works = [(part, quantity, *bounds, options) for part in parts]
-        _refuse_progress(options)
+        works = [(part, quantity, *bounds, keywords) for part in parts]
         futures = client.map(_curves_task, works, pure=False)
         try:
             return [result for part in client.gather(futures) for result in part]
@@ -135,27 +159,15 @@ def split_range(
     return best
 
 
-@dataclass(frozen=True)
-class _Piece:
-    """One task of the library's graph. It is called with its inputs."""
-
-    curve: Curve
-    quantity: str
-    options: Options
-    recipe: bytes
-    values: int
-
-    def __call__(self, *inputs: _core.Bytes) -> Table | _core.Bytes | tuple[_core.Bytes, ...]:
-        kind, own = described(self.quantity, self.options), settings(_on_worker(self.options))
-        task = _core.piece(self.curve._handle, kind, [self.recipe, *inputs], own)
-        if self.values == 0:
-            return tabulated(self.curve, kind, task, self.options)
-        values = tuple(task.value() for _ in range(self.values))
-        return values if self.values > 1 else values[0]
-
-
-def _share_of_memory() -> int:
-    return int(_on_worker({})["max_memory"] or 0)
+def _piece_task(work: bytes, *inputs: _core.Bytes) -> Table | _core.Bytes | tuple[_core.Bytes, ...]:
+    """One task of the library's graph. It comes as bytes, which Dask does not look into."""
+    curve, quantity, options, recipe, count = pickle.loads(work)
+    kind = described(quantity, options)
+    task = _core.piece(curve._handle, kind, [recipe, *inputs], settings(_on_worker(options)))
+    if count == 0:
+        return tabulated(curve, kind, task, options)
+    values = tuple(task.value() for _ in range(count))
+    return values if count > 1 else values[0]
 
 
 def _delayed_tables(
@@ -167,30 +179,30 @@ def _delayed_tables(
     options: Options,
 ) -> list[Any]:
     """The library's graph as Dask's, by its tasks that give rows."""
-    _refuse_progress(options)
-    slots = _slots(client)
+    options = _for_workers(options)
+    slots, share = _survey(client)
     count = min(slots, 4096) if pieces is None else word(pieces, "pieces")
-    of_a_task: Options = {**options, "scratch": None}
-    if not options.get("max_memory"):
-        of_a_task["max_memory"] = client.submit(_share_of_memory, pure=False).result()
+    budget = options.get("max_memory") or share
+    of_a_task: Options = {**options, "scratch": None, "max_memory": budget}
     kind, handle = described(quantity, options), curve._over_rationals()
     graph = _core.graph(handle, kind, *bounds, count, settings(of_a_task))
     delayed, run = importlib.import_module("dask").delayed, uuid.uuid4().hex
     values: list[list[Any]] = []
     tables = []
     for number, (recipe, inputs, size) in enumerate(graph):
-        piece = _Piece(curve, quantity, options, recipe, size)
+        work = pickle.dumps((curve, quantity, options, recipe, size))
         name = ("rows", "product", "climb")[size]
-        task = delayed(piece.__call__, name=f"piece-{run}-{number}")(
-            *(values[i][j] for i, j in inputs), dask_key_name=f"{name}-{run}-{number}"
+        task = delayed(_piece_task)(
+            work, *(values[i][j] for i, j in inputs), dask_key_name=f"{name}-{run}-{number}"
         )
-        values.append([task] if size == 1 else [task[j] for j in range(size)])
+        parts = [delayed(operator.getitem)(task, j) for j in range(size)]
+        values.append([task] if size == 1 else parts)
         if size == 0:
             tables.append(task)
     return tables
 
 
-def _in_order(client: Any, tables: list[Any]) -> Iterator[Table]:
+def _in_order(client: Any, tables: list[Any]) -> Generator[Table, None, None]:
     """Each table is let go on the cluster once it has been handed on."""
     futures = client.compute(tables, optimize_graph=False)[::-1]
     try:
@@ -246,18 +258,24 @@ def write_range(
 ) -> int:
     """Writes the rows of ``map_range`` to a new file, as the command line does, and counts them.
 
-    The client holds one piece at a time. Until the last row the file's name ends in ``.partial``.
+    The client holds one piece at a time. Until the last row the file's name ends in ``.partial``,
+    and an interrupt or an error removes it.
     """
     curve, bounds, final = Curve(C), (word(start, "start"), word(N, "N")), Path(path)
     if final.exists():
         raise FileExistsError(f"{final} exists")
     delayed = _delayed_tables(client, curve, quantity, bounds, pieces, options)
     partial, count = final.with_name(final.name + ".partial"), 0
-    with partial.open("x", newline="") as file:
-        for table in _in_order(client, delayed):
-            file.writelines(_lines(table))
-            count += len(table)
-        file.flush()
-        os.fsync(file.fileno())
-    partial.rename(final)
+    file = partial.open("x", newline="")
+    try:
+        with file, closing(_in_order(client, delayed)) as tables:
+            for table in tables:
+                file.writelines(_lines(table))
+                count += len(table)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.rename(final)
+    except BaseException:
+        partial.unlink(missing_ok=True)
+        raise
     return count
