@@ -51,6 +51,27 @@ def test_cmake(prefix, tmp_path):
     assert "libhassewitt" not in libraries_of(tmp_path / "stream")
 
 
+@pytest.mark.parametrize(
+    ("wanted", "is_found"),
+    [
+        ("0.1", True),
+        ("9", False),
+        ("0.0.1...0.0.5", False),
+        ("0.1...<9", True),
+        ("0...<0.1", False),
+    ],
+)
+def test_cmake_versions(prefix, tmp_path, wanted, is_found):
+    script = f"""cmake_minimum_required(VERSION 3.19)
+project(versions C)
+find_package(hassewitt {wanted} QUIET)
+message(STATUS "found=${{hassewitt_FOUND}}")
+"""
+    (tmp_path / "CMakeLists.txt").write_text(script)
+    printed = run("cmake", "-S", tmp_path, "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
+    assert f"found={int(is_found)}" in printed
+
+
 @pytest.mark.parametrize("static", [False, True])
 @pytest.mark.parametrize("gmp_first", [False, True])
 def test_a_client_with_its_own_gmp(prefix, tmp_path, static, gmp_first):
