@@ -222,7 +222,8 @@ macro_rules! elementwise {
             fn called<A: Arith, const N: usize>(a: Pack<A, N>, $($arg: Pack<A, N>),*) -> Pack<A, N> {
                 inlined(a, $($arg),*)
             }
-            if A::FUSES_BY_CALL { called(self, $($arg),*) } else { inlined(self, $($arg),*) }
+            // One lane is also used inside the kernels of other instruction sets.
+            if A::FUSES_BY_CALL && N > 1 { called(self, $($arg),*) } else { inlined(self, $($arg),*) }
         }
     )*};
 }

@@ -4,14 +4,14 @@ use super::Field;
 use std::ops::Range;
 
 /// Miller-Rabin on the first twelve primes, which is exact for every word (Sorenson and
-/// Webster). Takes n < 2^62.
+/// Webster), and on the first four below 2^31 (Jaeschke). Takes n < 2^62.
 pub fn is_prime(n: u64) -> bool {
     const BASES: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
     if n < 2 || BASES.iter().any(|&q| n.is_multiple_of(q)) {
         return BASES.contains(&n);
     }
     let (ring, twos) = (Field::new(n), (n - 1).trailing_zeros());
-    BASES.iter().all(|&base| {
+    BASES[..if n >> 31 == 0 { 4 } else { 12 }].iter().all(|&base| {
         let first = ring.pow(base, (n - 1) >> twos);
         let squares = std::iter::successors(Some(first), |&x| Some(ring.mul(x, x)));
         first == 1 || squares.take(twos as usize).any(|x| x == n - 1)
