@@ -24,20 +24,20 @@
 //! A prime is good if the given equation stays a smooth curve of genus g, and ranges skip the
 //! others, except those of the quantities `euler` and `dirichlet`. Results are exact, whatever the algorithm, threads, CPU or memory budget.
 
-// Each module uses only those in the groups above its own.
-mod control;
-mod error;
-mod float_environment;
-pub mod limits;
-mod row;
+// Each module uses only those above it.
+mod runtime;
+
 mod tuning;
-mod words;
 
-mod word;
+mod simd;
 
-mod transform;
+mod arith;
+
+mod fft;
 
 mod intmat;
+
+mod recurrence;
 
 mod forest;
 
@@ -45,15 +45,23 @@ mod engine;
 
 mod curve;
 
-mod list;
+mod input;
+
+mod counting;
+
+mod jacobian;
 
 mod hasse_witt;
 
+mod lift;
+
 mod frobenius;
 
-mod zeta;
-
 mod reduction;
+
+mod lfunction;
+
+mod sato_tate;
 
 mod quantity;
 
@@ -67,10 +75,11 @@ pub use api::{
     read_curves,
 };
 pub use engine::Algorithm;
-pub use error::{Error, ErrorKind, Result};
 pub use quantity::{Part, Quantity};
-pub use row::{Number, Row};
-pub use zeta::sato_tate::{Distribution, GroupEvidence, RankEstimate, SatoTate};
+pub use runtime::error::{Error, ErrorKind, Result};
+pub use runtime::limits;
+pub use runtime::row::{Number, Row};
+pub use sato_tate::{Distribution, GroupEvidence, RankEstimate, SatoTate};
 
 #[cfg(not(target_pointer_width = "64"))]
 compile_error!("hassewitt needs a 64-bit target");

@@ -2,8 +2,9 @@
 
 use super::job::{Job, request};
 use super::{Curve, Options};
+use crate::fft::Context;
 use crate::quantity::Quantity;
-use crate::transform::{Context, Isa};
+use crate::simd::Isa;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 

@@ -7,18 +7,19 @@
 use super::job::{checked_range, request};
 use super::runner::Runner;
 use super::{Curve, Options};
-use crate::control::Control;
 use crate::engine::{Algorithm, Alone, ForestMethod, Paths, Request, Solver, rows_of};
-use crate::error::{Result, fail};
-use crate::float_environment::in_default;
+use crate::fft::Context;
 use crate::forest::graph::{Input, Operation};
 use crate::forest::{Layout, Matrices, Room, Tasks};
-use crate::limits::MAX_PIECES;
 use crate::quantity::Quantity;
-use crate::row::Row;
-use crate::transform::{Context, Isa};
+use crate::runtime::checked_bytes::Words;
+use crate::runtime::control::Control;
+use crate::runtime::error::{Result, fail};
+use crate::runtime::float_environment::in_default;
+use crate::runtime::limits::MAX_PIECES;
+use crate::runtime::row::Row;
+use crate::simd::Isa;
 use crate::tuning;
-use crate::words::Words;
 use rug::Integer;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
@@ -352,7 +353,7 @@ pub fn run_assignment(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::error::ErrorKind;
+    use crate::runtime::error::ErrorKind;
 
     /// The rows of a graph, and each task's inputs.
     fn run_all(

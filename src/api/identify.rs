@@ -1,12 +1,12 @@
 //! What tells a curve from others: its trace hash and its Sato-Tate group.
 
 use super::{Curve, Options};
-use crate::error::Result;
-use crate::float_environment::in_default;
+use crate::lfunction::trace_hash;
 use crate::quantity::Quantity;
+use crate::runtime::error::Result;
+use crate::runtime::float_environment::in_default;
+use crate::sato_tate::GroupEvidence;
 use crate::tuning;
-use crate::zeta::sato_tate::GroupEvidence;
-use crate::zeta::trace_hash;
 use std::ops::RangeInclusive;
 
 impl Curve {

@@ -2,14 +2,15 @@
 
 use super::{Curve, Options};
 use crate::engine::{Engine, Request};
-use crate::error::{Result, fail};
+use crate::fft::Context;
 use crate::forest::Shelf;
-use crate::limits::MAX_RANGE_END;
+use crate::lfunction::dirichlet::Series;
 use crate::quantity::Quantity;
-use crate::row::Row;
-use crate::transform::{Context, Isa};
+use crate::runtime::error::{Result, fail};
+use crate::runtime::limits::MAX_RANGE_END;
+use crate::runtime::row::Row;
+use crate::simd::Isa;
 use crate::tuning;
-use crate::zeta::dirichlet::Series;
 use std::ops::{Range, RangeInclusive};
 
 /// The plan for a computation, and what it is expected to take.

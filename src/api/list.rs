@@ -1,9 +1,9 @@
 //! Files of curves.
 
 use super::Curve;
-use crate::error::Result;
-use crate::float_environment::in_default;
-use crate::list;
+use crate::input::list;
+use crate::runtime::error::Result;
+use crate::runtime::float_environment::in_default;
 use std::sync::Arc;
 
 /// One entry of a file of curves.

@@ -8,7 +8,6 @@ mod graph;
 mod identify;
 mod job;
 mod list;
-mod machine;
 mod options;
 mod points;
 mod records;

@@ -1,10 +1,10 @@
 //! The settings of a computation.
 
-use super::machine::{self, Grant};
 use crate::engine::Algorithm;
-use crate::error::{Result, fail};
-use crate::float_environment::{in_default, in_hosts};
-use crate::limits::MAX_THREADS;
+use crate::runtime::error::{Result, fail};
+use crate::runtime::float_environment::{in_default, in_hosts};
+use crate::runtime::limits::MAX_THREADS;
+use crate::runtime::machine::{self, Grant};
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;

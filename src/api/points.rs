@@ -1,11 +1,11 @@
 //! Numbers of points, from an L-polynomial.
 
 use super::LPolynomial;
-use crate::error::{Result, fail};
-use crate::limits::{MAX_GENUS, MAX_POINT_DEGREE, SINGLE_PRIME_BOUND};
-use crate::row::Number;
-use crate::word::primes::is_prime;
-use crate::zeta::points;
+use crate::arith::primes::is_prime;
+use crate::counting::points;
+use crate::runtime::error::{Result, fail};
+use crate::runtime::limits::{MAX_GENUS, MAX_POINT_DEGREE, SINGLE_PRIME_BOUND};
+use crate::runtime::row::Number;
 
 /// The numbers of points over a finite field.
 #[derive(Clone, Debug, PartialEq, Eq)]

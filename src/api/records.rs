@@ -1,7 +1,7 @@
 //! The rows of four quantities, as types of their own.
 
-use crate::error::{Result, fail};
-use crate::row::{Number, Row};
+use crate::runtime::error::{Result, fail};
+use crate::runtime::row::{Number, Row};
 
 /// What a stream can hand out: a [`Row`], or a [`Record`].
 pub trait Item: Sized + Send + 'static {

@@ -3,10 +3,11 @@
 //! No thread outlives its job and rayon's global pool is never touched, so a forked child finds
 //! nothing that waits for a thread it lacks.
 
-use super::{Options, machine};
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
-use crate::float_environment::in_default;
+use super::Options;
+use crate::runtime::control::Control;
+use crate::runtime::error::{Error, ErrorKind, Result};
+use crate::runtime::float_environment::in_default;
+use crate::runtime::machine;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;

@@ -3,12 +3,12 @@
 use super::job::Job;
 use crate::curve::Equation;
 use crate::engine::Algorithm;
-use crate::error::{Result, fail};
-use crate::float_environment::in_default;
 use crate::forest::{Group, Shelf};
+use crate::lfunction::dirichlet::Series;
 use crate::quantity::Quantity;
-use crate::words::Words;
-use crate::zeta::dirichlet::Series;
+use crate::runtime::checked_bytes::Words;
+use crate::runtime::error::{Result, fail};
+use crate::runtime::float_environment::in_default;
 use rug::Integer;
 use std::io::{Read, Write};
 use std::ops::Range;

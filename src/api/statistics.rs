@@ -1,8 +1,8 @@
 //! Sato-Tate statistics from rows.
 
 use crate::quantity::Quantity;
-use crate::row::Row;
-use crate::zeta::sato_tate::SatoTate;
+use crate::runtime::row::Row;
+use crate::sato_tate::SatoTate;
 
 impl SatoTate {
     /// The cheapest quantity whose rows tell all that these statistics gather.

@@ -1,10 +1,11 @@
 //! A smooth equation with integer coefficients, and its reductions.
 
 use super::rational::Polynomial;
-use crate::error::{Result, fail};
-use crate::limits::{MAX_COEFFICIENT_BITS, MAX_GENUS};
-use crate::word::poly::{self, Poly};
-use crate::word::{Field, primes::is_prime};
+use crate::arith::Field;
+use crate::arith::poly::{self, Poly};
+use crate::arith::primes::is_prime;
+use crate::runtime::error::{Result, fail};
+use crate::runtime::limits::{MAX_COEFFICIENT_BITS, MAX_GENUS};
 use rug::Integer;
 use std::fmt;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -23,7 +24,7 @@ pub struct Equation {
 
 impl Equation {
     /// Clears denominators by scaling y, and checks the genus and smoothness.
-    pub(super) fn new(f: Polynomial, h: Polynomial) -> Result<Self> {
+    pub fn new(f: Polynomial, h: Polynomial) -> Result<Self> {
         let scale = f.denominator.clone().lcm(&h.denominator);
         if scale.significant_bits() > MAX_COEFFICIENT_BITS {
             fail!(Limit, "the common denominator passes the limit of {MAX_COEFFICIENT_BITS} bits");
@@ -67,7 +68,7 @@ impl Equation {
     }
 
     /// A lift of the curve over F_p that has the same genus.
-    pub(super) fn over_prime_field(f: &Polynomial, h: &Polynomial, p: u64) -> Result<Self> {
+    pub fn over_prime_field(f: &Polynomial, h: &Polynomial, p: u64) -> Result<Self> {
         let field = Field::new(p);
         let reduce = |a: &Polynomial| match field.of_integer(&a.denominator) {
             0 => fail!(InvalidCurve, "a denominator is zero in GF({p})"),

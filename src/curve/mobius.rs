@@ -5,7 +5,7 @@
 //! is a matrix S, which takes the basis x^(j-1) dx/y to the new one up to a scalar. As the
 //! Hasse-Witt matrix is that of the Cartier operator, W(G) S = S W(F).
 
-use crate::word::{Arithmetic, Field, matrix};
+use crate::arith::{Arithmetic, Field, matrix};
 use rug::Integer;
 
 /// A point (x : z) of the projective line, in lowest terms.

@@ -1,9 +1,8 @@
-//! Equations y^2 + h(x) y = f(x): reading them, their good primes, and changes of variable.
+//! Equations y^2 + h(x) y = f(x): their good primes, and changes of variable.
 
 pub mod equation;
 pub mod mobius;
-pub mod parse;
-mod rational;
+pub mod rational;
 pub mod weierstrass;
 
 pub use equation::Equation;

@@ -1,7 +1,7 @@
 //! Polynomials over Q for the parser. Each operation checks the limits before it does any work.
 
-use crate::error::{Result, fail};
-use crate::limits::{MAX_COEFFICIENT_BITS, MAX_GENUS};
+use crate::runtime::error::{Result, fail};
+use crate::runtime::limits::{MAX_COEFFICIENT_BITS, MAX_GENUS};
 use rug::Integer;
 
 pub const MAX_DEGREE: usize = 2 * MAX_GENUS + 2;

@@ -4,9 +4,9 @@
 
 use super::Equation;
 use super::mobius::Point;
+use crate::arith::primes::is_prime;
+use crate::arith::{Field, poly};
 use crate::tuning::MAX_ROOT_BITS;
-use crate::word::primes::is_prime;
-use crate::word::{Field, poly};
 use rug::Integer;
 
 /// The fraction with the least terms that is x modulo `modulus`, if both are below its root.
@@ -87,7 +87,7 @@ mod tests {
             ),
         ];
         for (curve, want) in cases {
-            let points = rational_points(&crate::curve::parse::equation(curve).unwrap());
+            let points = rational_points(&crate::input::parse::equation(curve).unwrap());
             let got: Vec<_> = points.iter().map(|[x, z]| format!("{x}/{z}")).collect();
             assert_eq!(got.join(" "), want);
         }

@@ -7,12 +7,12 @@ mod solver;
 pub use planner::{Plan, Request, in_words};
 pub use solver::{Algorithm, Alone, Finished, ForestMethod, Paths, Price, Solver};
 
-use crate::error::Result;
+use crate::arith::primes::primes_in;
+use crate::fft::Context;
 use crate::forest::{Forest, Harvest};
-use crate::row::Row;
-use crate::transform::Context;
+use crate::runtime::error::Result;
+use crate::runtime::row::Row;
 use crate::tuning;
-use crate::word::primes::primes_in;
 use std::ops::Range;
 use std::sync::Arc;
 

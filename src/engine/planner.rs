@@ -1,10 +1,10 @@
 //! Picks the method for a range: the cheapest, by the cost model, that fits the memory budget.
 
 use super::{Algorithm, Alone, ForestMethod, Paths, Solver};
-use crate::error::{Result, fail};
+use crate::arith::primes::estimated_count;
 use crate::forest::{Layout, Room};
+use crate::runtime::error::{Result, fail};
 use crate::tuning;
-use crate::word::primes::estimated_count;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;

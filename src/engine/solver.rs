@@ -1,9 +1,9 @@
 //! What the planner and the engine need to know of a quantity on one curve.
 
-use crate::error::Result;
+use crate::fft::Context;
 use crate::forest::Problem;
-use crate::row::Row;
-use crate::transform::Context;
+use crate::runtime::error::Result;
+use crate::runtime::row::Row;
 use std::ops::Range;
 use std::sync::Arc;
 

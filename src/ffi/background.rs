@@ -4,7 +4,7 @@
 //! any means, and no code of the host runs on top of a computation.
 
 use crate::api::{POLL, caught, spawn};
-use crate::error::{Result, fail};
+use crate::runtime::error::{Result, fail};
 use crate::{CancelToken, Options};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};

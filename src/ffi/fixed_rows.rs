@@ -49,7 +49,7 @@ impl Fixed {
             // The low word is signed. A coefficient within 2^63 of 2^127 would carry past the high one.
             let high = |&a: &i128| i64::try_from((a >> 64) + i128::from((a as i64) < 0)).ok();
             let Some(highs) = l.coefficients().iter().map(high).collect::<Option<Vec<_>>>() else {
-                crate::error::fail!(
+                crate::runtime::error::fail!(
                     Limit,
                     "a coefficient at {} passes the limit of two words; `hw_task_rows` holds any size",
                     l.prime()

@@ -8,7 +8,7 @@ use super::quantity::hw_quantity;
 use super::rows::hw_rows;
 use super::task::{Product, hw_task};
 use crate::api::{Assignment, Outcome, plan_graph, run_assignment};
-use crate::transform::Buffer;
+use crate::simd::Buffer;
 use std::collections::VecDeque;
 
 /// The pieces of one range, numbered from 0. Each comes after those whose values it needs, and

@@ -1,8 +1,9 @@
 //! Options and cancel tokens.
 
-use super::codes::{hw_status, hw_status_code::*};
+use super::codes::hw_status;
+use super::codes::hw_status_code::*;
 use super::guard::{Failure, Outcome, Output, create, destroy, given, guard, text};
-use crate::limits::MAX_THREADS;
+use crate::runtime::limits::MAX_THREADS;
 use crate::{Algorithm, CancelToken, Options};
 use std::ffi::{CStr, OsStr, c_char, c_int, c_void};
 use std::ops::ControlFlow;

@@ -39,7 +39,7 @@ impl hw_task {
             let steps;
             (steps, estimate) = plan(options)?;
             let is_brief = |plan: &Estimate| {
-                crate::float_environment::in_default(|| {
+                crate::runtime::float_environment::in_default(|| {
                     1e9 * plan.seconds < tuning::WORKER_FROM_COST
                 })
             };

@@ -7,11 +7,11 @@
 //! Over Z[D], a block over G is a polynomial of degree L with integer values. Its coefficient of
 //! D^e has a denominator that divides the e-th power of that lcm. So D is scaled by the lcm.
 
-use super::Recurrence;
-use crate::error::Result;
+use crate::arith::primes::primes_in;
+use crate::fft::Context;
 use crate::intmat::{ExactDivisor, Matrix};
-use crate::transform::Context;
-use crate::word::primes::primes_in;
+use crate::recurrence::Recurrence;
+use crate::runtime::error::Result;
 use rug::Integer;
 use rug::ops::Pow;
 

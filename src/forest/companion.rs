@@ -1,14 +1,15 @@
 //! The track of a [`Recurrence`]. Its leaves and its blocks run on the vector kernels.
 
-use super::Recurrence;
 use super::common_factor::CommonFactor;
 use super::track::{Block, Shape, Track};
-use crate::error::Result;
+use super::{chain, padic_chain};
+use crate::arith::Field;
+use crate::fft::{Context, Operand};
+use crate::intmat::digits::Digits;
 use crate::intmat::{List, Matrix, operand};
-use crate::transform::digits::Digits;
-use crate::transform::{Context, Operand, chain, padic_chain};
+use crate::recurrence::Recurrence;
+use crate::runtime::error::Result;
 use crate::tuning;
-use crate::word::Field;
 use rug::Integer;
 use rug::ops::Pow;
 

@@ -6,8 +6,8 @@
 use super::supply::Lengths;
 use super::track::Track;
 use super::{Layout, Problem};
+use crate::arith::primes::estimated_count;
 use crate::tuning;
-use crate::word::primes::estimated_count;
 use std::ops::Range;
 
 /// A product transforms both factors and its result.

@@ -5,9 +5,9 @@
 //! it in its own run. Products are joined in pairs, so that no long chain of tasks is waited for.
 
 use super::tasks::{Matrices, Tasks};
-use crate::error::{Result, fail};
-use crate::limits::MAX_PIECES;
-use crate::transform::Context;
+use crate::fft::Context;
+use crate::runtime::error::{Result, fail};
+use crate::runtime::limits::MAX_PIECES;
 use crate::tuning;
 use std::ops::Range;
 

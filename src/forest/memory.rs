@@ -3,8 +3,8 @@
 use super::tasks::are_side_by_side;
 use super::track::Shape;
 use super::{Layout, Problem, Room};
+use crate::arith::primes::estimated_count;
 use crate::tuning;
-use crate::word::primes::estimated_count;
 
 /// GMP's header and the allocator's, and limbs that a reduction leaves over.
 const INTEGER_OVERHEAD_LIMBS: f64 = 8.0;

@@ -3,11 +3,8 @@
 //! - [`Forest`] is the paper's RemainderForest: all primes of a range at once. The caller gives
 //!   the [`Stops`] and one or more [`Track`]s.
 //! - [`Companion`] is the track for recurrences of the paper's shape, on the vector kernels.
-//! - [`bgs`] is the method of Bostan, Gaudry and Schost: one prime in about sqrt(p) time.
-//!   [`bgs_shifted`] is the same modulo a power of p.
 
-pub mod bgs;
-pub mod bgs_shifted;
+mod chain;
 mod common_factor;
 mod companion;
 mod cost;
@@ -15,8 +12,8 @@ pub mod graph;
 mod layout;
 mod memory;
 mod moduli;
+pub mod padic_chain;
 mod problem;
-mod recurrence;
 mod remainder_forest;
 mod remainder_tree;
 mod shelf;
@@ -29,7 +26,6 @@ mod track;
 pub use companion::Companion;
 pub use layout::{Layout, Room};
 pub use problem::{Problem, Stops};
-pub use recurrence::Recurrence;
 pub use remainder_forest::{Forest, Group};
 pub use shelf::Shelf;
 pub use tasks::{Harvest, Matrices, Tasks};

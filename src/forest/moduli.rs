@@ -1,10 +1,10 @@
 //! Products of primes: of a whole range, and of each node of a tree.
 
 use super::Stops;
-use crate::error::Result;
+use crate::arith::primes::primes_in;
+use crate::fft::Context;
 use crate::intmat::{Divisor, Matrix, mul};
-use crate::transform::Context;
-use crate::word::primes::primes_in;
+use crate::runtime::error::Result;
 use rug::Integer;
 use std::borrow::{Borrow, Cow};
 use std::ops::Range;

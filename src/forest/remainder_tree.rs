@@ -8,9 +8,9 @@ use super::common_factor::CommonFactor;
 use super::moduli::Node;
 use super::supply::Given;
 use super::track::{Block, Track};
-use crate::error::Result;
+use crate::fft::Context;
 use crate::intmat::{List, Matrix, discard};
-use crate::transform::Context;
+use crate::runtime::error::Result;
 use crate::tuning;
 
 /// What the descent needs of the products below a node.

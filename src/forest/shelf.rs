@@ -3,8 +3,8 @@
 //! A scratch file has no name, so the system removes it however the process ends. It goes when the
 //! last rows in it are dropped.
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::words::Words;
+use crate::runtime::checked_bytes::Words;
+use crate::runtime::error::{Error, ErrorKind, Result};
 use rug::Integer;
 use std::borrow::Cow;
 use std::fs::File;

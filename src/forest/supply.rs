@@ -7,9 +7,9 @@
 
 use super::common_factor::CommonFactor;
 use super::track::Track;
-use crate::error::Result;
+use crate::fft::Context;
 use crate::intmat::{List, Matrix, Sequence};
-use crate::transform::Context;
+use crate::runtime::error::Result;
 use crate::tuning;
 use std::ops::Range;
 

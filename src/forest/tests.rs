@@ -3,12 +3,13 @@
 use super::supply::{Lengths, Supply};
 use super::track::{Block, Shape};
 use super::*;
-use crate::error::Result;
+use crate::arith::primes::primes_in;
+use crate::arith::{Field, matrix};
+use crate::fft::Context;
 use crate::intmat::Matrix;
-use crate::transform::Context;
-use crate::transform::walk::Walk;
-use crate::word::primes::primes_in;
-use crate::word::{Field, matrix};
+use crate::recurrence::walk::Walk;
+use crate::recurrence::{Recurrence, bgs};
+use crate::runtime::error::Result;
 use fastrand::Rng;
 use rug::Integer;
 use std::ops::Range;

@@ -5,9 +5,9 @@
 //! track: it multiplies out short runs of steps, and finishes each prime within a block.
 
 use super::common_factor::CommonFactor;
-use crate::error::Result;
+use crate::fft::Context;
 use crate::intmat::{List, Matrix};
-use crate::transform::Context;
+use crate::runtime::error::Result;
 use crate::tuning;
 use rug::Integer;
 

@@ -6,12 +6,12 @@
 
 use super::precision::{Precision, prime_to};
 use super::series::{Series, Windows};
+use crate::arith::prime_power::Ring;
+use crate::arith::{Field, poly};
 use crate::curve::mobius::Model;
-use crate::error::{Result, fail};
+use crate::fft::Context;
 use crate::intmat::convolutions;
-use crate::transform::Context;
-use crate::word::prime_power::Ring;
-use crate::word::{Field, poly};
+use crate::runtime::error::{Result, fail};
 use rug::Integer;
 use rug::ops::Pow;
 

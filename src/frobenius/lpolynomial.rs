@@ -1,11 +1,11 @@
 //! From V to L_p(T), by the traces of its powers and Newton's identities.
 
 use super::precision::prime_to;
+use crate::arith::Field;
+use crate::arith::prime_power::Ring;
 use crate::curve::mobius::Model;
-use crate::error::{Result, fail};
-use crate::transform::Context;
-use crate::word::Field;
-use crate::word::prime_power::Ring;
+use crate::fft::Context;
+use crate::runtime::error::{Result, fail};
 use rug::Integer;
 use rug::ops::Pow;
 

@@ -6,8 +6,8 @@
 //!
 //! Every matrix here has the image of a basis element in each row.
 
+use crate::arith::prime_power::Ring;
 use crate::curve::mobius::Model;
-use crate::word::prime_power::Ring;
 use rug::Integer;
 use rug::ops::Pow;
 

@@ -7,9 +7,9 @@
 
 use super::precision::prime_to;
 use super::transfer::Transfer;
-use crate::control::Control;
-use crate::error::{Result, fail};
-use crate::word::prime_power::Ring;
+use crate::arith::prime_power::Ring;
+use crate::runtime::control::Control;
+use crate::runtime::error::{Result, fail};
 
 /// The steps of a walk whose divisors are inverted together.
 const STEPS_IN_A_RUN: u64 = 512;

@@ -1,9 +1,9 @@
 //! The checks at each prime catch a wrong product.
 
 use super::*;
-use crate::curve::parse;
-use crate::error::ErrorKind;
 use crate::forest::{Forest, Layout, Room};
+use crate::input::parse;
+use crate::runtime::error::ErrorKind;
 
 #[test]
 fn a_wrong_digit_of_the_product_is_caught_or_harmless() {

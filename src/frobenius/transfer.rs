@@ -3,12 +3,13 @@
 //!
 //! Every D is a multiple jp. Modulo p^m both are then polynomials of degree below m in j.
 
+use crate::arith::prime_power::Ring;
 use crate::curve::mobius::Model;
-use crate::error::Result;
-use crate::forest::{Companion, Problem, Recurrence, Stops, bgs_shifted};
+use crate::fft::Context;
+use crate::forest::{Companion, Problem, Stops, padic_chain};
 use crate::hasse_witt::{one_product, recurrence};
-use crate::transform::{Context, padic_chain};
-use crate::word::prime_power::Ring;
+use crate::recurrence::{Recurrence, bgs_shifted};
+use crate::runtime::error::Result;
 use rug::Integer;
 use std::ops::Range;
 use std::sync::Arc;

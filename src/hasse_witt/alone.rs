@@ -3,9 +3,9 @@
 use super::{definition, direct, square_root};
 use crate::curve::Equation;
 use crate::engine::{Alone, Paths, Price};
-use crate::error::Result;
-use crate::forest::bgs;
-use crate::transform::Context;
+use crate::fft::Context;
+use crate::recurrence::bgs;
+use crate::runtime::error::Result;
 use crate::tuning;
 
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! W_p from its definition, for p = 2 and for primes below the genus.
 
+use crate::arith::{Field, poly};
 use crate::curve::Equation;
-use crate::word::{Field, poly};
 
 /// At 2, entry (i, j) is the coefficient of x^(2i-j) in h.
 pub fn matrix(equation: &Equation, p: u64) -> Vec<u64> {

@@ -6,13 +6,13 @@
 
 use super::recurrence;
 use super::translates::{FirstRow, assemble};
+use crate::arith::{Field, poly};
 use crate::curve::Equation;
 use crate::curve::mobius::Mobius;
-use crate::error::Result;
-use crate::transform::Context;
-use crate::transform::walk::{Arrival, Walk, walk};
+use crate::fft::Context;
+use crate::recurrence::walk::{Arrival, Walk, walk};
+use crate::runtime::error::Result;
 use crate::tuning;
-use crate::word::{Field, poly};
 
 /// Up to `wanted` roots of the form, as points. A small p does not repay the search, and gets
 /// only those at 0 and infinity.

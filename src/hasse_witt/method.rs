@@ -2,13 +2,13 @@
 
 use super::models::Models;
 use super::{one_product, translates};
+use crate::arith::Field;
 use crate::curve::Equation;
 use crate::curve::mobius::Model;
 use crate::engine::Algorithm;
 use crate::forest::{Problem, Stops, Track};
-use crate::transform::Isa;
+use crate::simd::Isa;
 use crate::tuning;
-use crate::word::Field;
 use rug::integer::MiniInteger;
 use std::ops::Range;
 use std::sync::Arc;

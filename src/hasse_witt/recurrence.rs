@@ -5,9 +5,10 @@
 //!
 //! so the window v_k = (c_(k-r+1), ..., c_k) is v_(k-1) M_k / (2k phi_0).
 
-use crate::forest::{Companion, Recurrence};
-use crate::transform::walk::Walk;
-use crate::word::{Arithmetic, Field};
+use crate::arith::{Arithmetic, Field};
+use crate::forest::Companion;
+use crate::recurrence::Recurrence;
+use crate::recurrence::walk::Walk;
 use rug::Integer;
 
 /// For each coefficient of M_k: the j of its phi_j, and its factor's value at k and increment.

@@ -2,12 +2,12 @@
 //! Gaudry and Schost's method, modulo p and not a power of it.
 
 use super::{direct, one_product, recurrence};
+use crate::arith::{Field, poly};
 use crate::curve::Equation;
 use crate::curve::mobius::Mobius;
-use crate::error::Result;
-use crate::forest::bgs;
-use crate::transform::Context;
-use crate::word::{Field, poly};
+use crate::fft::Context;
+use crate::recurrence::bgs;
+use crate::runtime::error::Result;
 
 pub fn applies(genus: usize, p: u64) -> bool {
     p > one_product::threshold(2 * genus + 2)

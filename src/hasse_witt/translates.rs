@@ -9,9 +9,9 @@
 //! (b^(j-1) d^(g-j)) for the point (b : d) at 0, so g distinct points give a Vandermonde system.
 
 use super::recurrence::{self, character_of_two};
+use crate::arith::{Field, matrix};
 use crate::curve::mobius::{Mobius, Model};
 use crate::forest::Companion;
-use crate::word::{Field, matrix};
 
 /// A first row as a product gives it: the last g entries of `window`, reversed, times `scale`.
 pub struct FirstRow<'a> {

@@ -5,8 +5,8 @@
 use super::discard;
 use super::limbs::{above, borrow, from_twos_complement, longest, operand, shifted, window};
 use super::product::{by_columns, cyclic, mul_operands};
-use crate::error::Result;
-use crate::transform::{Context, Operand, Shape};
+use crate::fft::{Context, Operand, Shape};
+use crate::runtime::error::Result;
 use crate::tuning::{DIVISION_CROSSOVER, ENTRIES_AT_A_TIME, NEWTON_CROSSOVER};
 use rug::Integer;
 use std::borrow::{Borrow, Cow};

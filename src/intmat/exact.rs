@@ -2,8 +2,8 @@
 
 use super::limbs::{operand, window};
 use super::product::by_columns;
-use crate::error::Result;
-use crate::transform::Context;
+use crate::fft::Context;
+use crate::runtime::error::Result;
 use rug::Integer;
 
 /// Bits computed beyond a quotient's own. They must repeat its sign, which is a check.

@@ -2,10 +2,10 @@
 
 use super::limbs::operand;
 use super::product::by_columns;
-use crate::error::Result;
-use crate::transform::Context;
+use crate::arith::prime_power::Ring;
+use crate::fft::Context;
+use crate::runtime::error::Result;
 use crate::tuning::KRONECKER_FROM;
-use crate::word::prime_power::Ring;
 use rug::Integer;
 use std::ops::Range;
 

@@ -1,7 +1,7 @@
 //! GMP integers seen as limbs. B stands for 2^64 throughout this layer.
 #![allow(unsafe_code)]
 
-use crate::transform::Operand;
+use crate::fft::Operand;
 use gmp_mpfr_sys::gmp;
 use rug::Integer;
 use rug::integer::BorrowInteger;

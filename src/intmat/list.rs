@@ -2,7 +2,7 @@
 
 use super::Matrix;
 use super::limbs::{above, borrow, operand};
-use crate::transform::Operand;
+use crate::fft::Operand;
 use rug::Integer;
 use std::borrow::Cow;
 use std::ops::Range;

@@ -1,6 +1,8 @@
 //! Matrices of big integers: products and reductions, on GMP below the crossovers and in
 //! transform space above them.
 
+mod differences;
+pub mod digits;
 mod division;
 mod exact;
 mod kronecker;
@@ -19,8 +21,8 @@ pub use list::List;
 pub use product::mul;
 pub use sequence::Sequence;
 
-use crate::error::Result;
-use crate::transform::Context;
+use crate::fft::Context;
+use crate::runtime::error::Result;
 use rug::Integer;
 use std::borrow::Borrow;
 

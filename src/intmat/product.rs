@@ -6,8 +6,8 @@
 
 use super::Matrix;
 use super::limbs::{ShiftedSum, above, borrow, from_twos_complement, operand, window};
-use crate::error::Result;
-use crate::transform::{Context, Multiplier, Operand, SPILL, Shape};
+use crate::fft::{Context, Multiplier, Operand, SPILL, Shape};
+use crate::runtime::error::Result;
 use crate::tuning::{
     CACHED_BYTES, MANY_THREADS, PRODUCT_CROSSOVER, READ_BYTE_COST, ROWS_AT_A_TIME,
     SHARED_PRODUCT_LIMBS,

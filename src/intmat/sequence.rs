@@ -1,11 +1,11 @@
 //! Matrices whose entries are polynomials in their number, one after another, by finite differences.
 
 use super::Matrix;
+use super::differences::Differences;
 use super::limbs::operand;
 use super::list::{List, Packed};
-use crate::error::Result;
-use crate::transform::differences::Differences;
-use crate::transform::{Context, Operand};
+use crate::fft::{Context, Operand};
+use crate::runtime::error::Result;
 use rug::Integer;
 
 /// Bits computed beyond a value's own. They must repeat its sign, which is a check.

@@ -2,16 +2,16 @@
 
 use super::from_matrices::{Derived, FromMatrices};
 use super::table::lpolynomials;
+use crate::arith::primes::is_prime;
+use crate::counting::points::completed;
 use crate::curve::Equation;
 use crate::engine::{Algorithm, Alone, Finished, ForestMethod, Price, Solver};
-use crate::error::{Error, ErrorKind, Result, fail};
+use crate::fft::Context;
 use crate::forest::Problem;
 use crate::reduction::{euler_factor, is_known_at_two, weights};
-use crate::row::{Number, Row};
-use crate::transform::Context;
+use crate::runtime::error::{Error, ErrorKind, Result, fail};
+use crate::runtime::row::{Number, Row};
 use crate::tuning;
-use crate::word::primes::is_prime;
-use crate::zeta::points::completed;
 use rug::Integer;
 use std::collections::BTreeMap;
 use std::ops::Range;

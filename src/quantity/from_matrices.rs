@@ -1,16 +1,16 @@
 //! The quantities that follow from the Hasse-Witt matrix.
 
+use crate::arith::{Arithmetic, Field, MANY, ManyFields, matrix, poly};
 use crate::curve::Equation;
 use crate::engine::{Algorithm, Alone, Finished, ForestMethod, Paths, Price, Solver};
-use crate::error::Result;
+use crate::fft::Context;
 use crate::forest::Problem;
 use crate::frobenius::{self, Goal};
 use crate::hasse_witt::{Method, alone};
-use crate::row::{Number, Row};
-use crate::transform::{Context, MANY, ManyFields};
-use crate::word::{Arithmetic, Field, matrix, poly};
-use crate::zeta::shortcut::Shortcut;
-use crate::{tuning, zeta};
+use crate::lift::shortcut::Shortcut;
+use crate::runtime::error::Result;
+use crate::runtime::row::{Number, Row};
+use crate::{lift, tuning};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -32,7 +32,7 @@ pub struct FromMatrices {
 
 /// The p-rank, the a-number, and a1, ..., ag modulo p.
 fn invariants(g: usize, p: u64, w: &[u64]) -> Vec<u64> {
-    let coefficients = zeta::coefficients_mod_p(g, p, w);
+    let coefficients = lift::coefficients_mod_p(g, p, w);
     let p_rank = coefficients.iter().rposition(|&a| a != 0).map_or(0, |top| top + 1);
     let rank = if p_rank == g { g } else { matrix::rank(Field::new(p), w, g) };
     [vec![p_rank as u64, (g - rank) as u64], coefficients].concat()
@@ -65,7 +65,7 @@ impl FromMatrices {
     fn lpolynomials(&self, context: &Context, matrices: &[(u64, Vec<u64>)]) -> Result<Vec<Row>> {
         let Some(&(first, _)) = matrices.first() else { return Ok(Vec::new()) };
         let equation = &*self.equation;
-        let lifted = zeta::coefficients(context, equation, matrices, (self.lift_rounds)(first))?;
+        let lifted = lift::coefficients(context, equation, matrices, (self.lift_rounds)(first))?;
         context.control.advance(self.common_cost(first) * matrices.len() as f64);
         let alone = Alone {
             paths: Paths::Cheapest,
@@ -157,7 +157,7 @@ impl FromMatrices {
             Derived::Matrix => {
                 each(&|p, w| Ok(Row::new(p, w.iter().copied().map(Number::of_residue))))
             }
-            Derived::Trace => each(&|p, w| Ok(Row::new(p, [zeta::trace(equation, p, w)?.into()]))),
+            Derived::Trace => each(&|p, w| Ok(Row::new(p, [lift::trace(equation, p, w)?.into()]))),
             Derived::Invariants => each(&|p, w| {
                 Ok(Row::new(
                     p,
@@ -270,8 +270,8 @@ impl ForestMethod for ByForest {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::curve::parse;
-    use crate::word::primes::primes_in;
+    use crate::arith::primes::primes_in;
+    use crate::input::parse;
 
     #[test]
     fn a_lift_that_gives_up_still_ends_with_the_exact_answer() {

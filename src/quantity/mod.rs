@@ -7,12 +7,12 @@ mod table;
 
 pub use table::Part;
 
+use crate::arith::primes::is_prime;
 use crate::curve::Equation;
 use crate::engine::Solver;
-use crate::error::{Result, fail};
-use crate::limits::{MAX_PRECISION, SINGLE_PRIME_BOUND};
-use crate::row::Number;
-use crate::word::primes::is_prime;
+use crate::runtime::error::{Result, fail};
+use crate::runtime::limits::{MAX_PRECISION, SINGLE_PRIME_BOUND};
+use crate::runtime::row::Number;
 use std::ops::Range;
 use std::sync::Arc;
 use table::{Description, TABLE};

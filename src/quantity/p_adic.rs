@@ -1,19 +1,18 @@
 //! The quantities that follow from Frobenius modulo a power of p.
 
+use crate::arith::Field;
 use crate::curve::Equation;
 use crate::curve::mobius::Model;
 use crate::engine::{Algorithm, Alone, Finished, ForestMethod, Price, Solver};
-use crate::error::{Result, fail};
+use crate::fft::Context;
 use crate::forest::Problem;
 use crate::frobenius::{self, AtPrime, Goal, Path, Precision};
 use crate::hasse_witt::Method;
 use crate::hasse_witt::models::Models;
-use crate::limits::MAX_GENUS_AT_TWO;
-use crate::row::{Number, Row};
-use crate::transform::Context;
-use crate::tuning;
-use crate::word::Field;
-use crate::zeta::counting;
+use crate::runtime::error::{Result, fail};
+use crate::runtime::limits::MAX_GENUS_AT_TWO;
+use crate::runtime::row::{Number, Row};
+use crate::{counting, tuning};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -215,8 +214,8 @@ impl ForestMethod for ByForest {
 mod tests {
     use super::super::table;
     use super::*;
-    use crate::curve::parse;
     use crate::engine::{Engine, Request};
+    use crate::input::parse;
 
     fn all_rows(solver: Arc<dyn Solver>, primes: Range<u64>) -> Vec<Row> {
         let context = Context::each(1 << 28).next().unwrap();

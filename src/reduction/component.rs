@@ -1,11 +1,11 @@
 //! The L-polynomial of a component of a special fibre over a proper extension of F_p.
 
-use super::group_order;
-use crate::control::Control;
-use crate::error::Result;
-use crate::limits::MAX_COUNTED_FIELD;
-use crate::word::extension::{Element, Extension};
-use crate::zeta::points;
+use crate::arith::extension::{Element, Extension};
+use crate::counting::points;
+use crate::jacobian::elliptic_extension;
+use crate::runtime::control::Control;
+use crate::runtime::error::Result;
+use crate::runtime::limits::MAX_COUNTED_FIELD;
 use rug::Integer;
 use rug::ops::Pow;
 
@@ -44,7 +44,7 @@ pub fn lpolynomial(
     let (genus, q) = (polynomial.len() / 2 - 1, k.order());
     let fields = genus.min(wanted);
     let sums = if fields == 1 && genus == 1 && q > LEAST_FIELD_FOR_STEPS && k.field.p > 3 {
-        group_order::trace(k, polynomial, budget, control)?.map(|trace| vec![trace.into()])
+        elliptic_extension::trace(k, polynomial, budget, control)?.map(|trace| vec![trace.into()])
     } else if q.clone().pow(fields as u32) <= MAX_COUNTED_FIELD {
         let sum = |degree| {
             Ok(trace_by_counting(&k.extended(degree, control)?, polynomial, control)?.into())

@@ -3,17 +3,16 @@
 //! It is det(1 - T Frobenius) on H^1 of the special fibre of a regular model, so it belongs to the
 //! curve and not to the equation. `docs/l-functions.md` gives the method.
 
-mod component;
-mod group_order;
+pub mod component;
 mod odd;
 mod two;
 mod valuation;
 pub mod weights;
 
-use crate::control::Control;
+use crate::arith::Field;
 use crate::curve::Equation;
-use crate::error::{Result, fail};
-use crate::word::Field;
+use crate::runtime::control::Control;
+use crate::runtime::error::{Result, fail};
 use rug::Integer;
 
 /// A polynomial, cut off after as many terms as `series` has, times another in T^`degree`.

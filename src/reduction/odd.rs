@@ -11,10 +11,10 @@
 //! split edges less the split vertices. Nothing here asks whether the roots are tamely ramified.
 
 use super::valuation::{Chain, Integral, Leading, Slope, expansion};
-use crate::control::Control;
-use crate::error::Result;
-use crate::word::Field;
-use crate::word::extension::{Extension, Polynomial};
+use crate::arith::Field;
+use crate::arith::extension::{Extension, Polynomial};
+use crate::runtime::control::Control;
+use crate::runtime::error::Result;
 use rug::Integer;
 use rug::ops::Pow;
 use std::rc::Rc;

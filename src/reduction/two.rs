@@ -5,14 +5,14 @@
 //! minimal model always serves.
 
 use super::valuation::expansion;
-use crate::control::Control;
+use crate::arith::Field;
+use crate::arith::poly::{self, Poly};
+use crate::counting::{binary, points};
 use crate::curve::Equation;
 use crate::curve::equation::{is_smooth_modulo_two, split, split_modulo_two};
-use crate::error::{Result, fail};
-use crate::limits::MAX_GENUS_AT_TWO;
-use crate::word::Field;
-use crate::word::poly::{self, Poly};
-use crate::zeta::{binary, points};
+use crate::runtime::control::Control;
+use crate::runtime::error::{Result, fail};
+use crate::runtime::limits::MAX_GENUS_AT_TWO;
 use rug::Integer;
 
 /// Each digit of a deep cluster takes a model or two.

@@ -8,8 +8,8 @@
 //! t = phi^e / pi^h is a coordinate on the residue line. So phi = pi'^h t^b and pi = pi'^e t^(-a).
 //! The next step lies in the direction where t is a root z of an irreducible polynomial.
 
-use crate::word::Field;
-use crate::word::extension::{Element, Extension};
+use crate::arith::Field;
+use crate::arith::extension::{Element, Extension};
 use rug::Integer;
 use rug::ops::Pow;
 use std::rc::Rc;
@@ -127,7 +127,7 @@ impl Chain {
     /// A polynomial with this leading term, which may have the unit 0.
     fn lift(&self, power: i64, unit: &[u64]) -> Integral {
         let k = &self.residues;
-        if crate::word::extension::is_zero(unit) {
+        if crate::arith::extension::is_zero(unit) {
             return Vec::new();
         }
         let Some(Step { before, key, slope, root }) = &self.last else {

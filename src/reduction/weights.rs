@@ -4,7 +4,7 @@
 //! Its factor is an L-polynomial of degree 2a, whose inverse roots have the size sqrt(p), times a
 //! product of cyclotomic polynomials of degree t. All of that is decided here in integers.
 
-use crate::zeta::points::completed;
+use crate::counting::points::completed;
 use rug::Integer;
 use rug::ops::Pow;
 

@@ -17,10 +17,10 @@ mod periods;
 mod plain;
 
 use super::recurrence::{self, character_of_two};
+use crate::arith::{Arithmetic, MANY, ManyFields, matrix};
 use crate::curve::mobius::Model;
 use crate::forest::Companion;
-use crate::transform::{Isa, MANY, ManyFields};
-use crate::word::{Arithmetic, matrix};
+use crate::simd::Isa;
 use periods::Period;
 use rug::Integer;
 

@@ -1,6 +1,6 @@
 //! The solution s with s_0 = 1 and s_p = s_2p = ... = 0, near each multiple of p/2.
 
-use crate::word::Arithmetic;
+use crate::arith::Arithmetic;
 
 /// Three runs of r + t terms of s, with indices counted from the start of the period.
 pub struct Period<R> {

@@ -2,7 +2,7 @@
 //! and no reflection, and the tests hold the fast code against it.
 
 use super::{lag, matrix_up_to_twist, periods, threshold};
-use crate::word::{Field, matrix, poly};
+use crate::arith::{Field, matrix, poly};
 
 /// s_0, s_1, ... for `count` terms, where s_0 = 1 and s_p = s_2p = ... = 0.
 fn solution(field: Field, phi: &[u64], count: usize) -> Vec<u64> {

@@ -1,0 +1,16 @@
+//! F_p, F_q and Z/p^m, with their polynomials and small matrices, and primes.
+
+mod arithmetic;
+pub mod extension;
+mod field;
+mod many_fields;
+pub mod matrix;
+pub mod modular;
+pub mod pi;
+pub mod poly;
+pub mod prime_power;
+pub mod primes;
+
+pub use arithmetic::Arithmetic;
+pub use field::Field;
+pub use many_fields::{MANY, ManyFields};
