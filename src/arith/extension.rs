@@ -1,9 +1,10 @@
-//! Finite fields of odd characteristic, each built on top of the last, and polynomials over them.
+//! Finite fields, each built on top of the last, and polynomials over them.
 //!
 //! An element is its coordinates over F_p. Those of a field of degree d over its subfield k are d
 //! elements of k in a row. This is for the few bad primes of a curve, so it is plain and not fast.
 
 use super::Field;
+use super::primes::prime_factors;
 use crate::runtime::control::Control;
 use crate::runtime::error::Result;
 use fastrand::Rng;
@@ -14,7 +15,7 @@ pub type Element = Vec<u64>;
 /// Ascending coefficients, with no zero at the top.
 pub type Polynomial = Vec<Element>;
 
-#[derive(Clone)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Extension {
     pub field: Field,
     /// Over F_p.
@@ -64,6 +65,33 @@ impl Extension {
         (0..self.degree).map(|i| coordinates.get(i).copied().unwrap_or(0)).collect()
     }
 
+    /// The number whose digits in base p are the coordinates, in a small field.
+    pub fn number(&self, a: &[u64]) -> u64 {
+        a.iter().rev().fold(0, |number, &c| number * self.field.p + c)
+    }
+
+    /// Undoes [`Self::number`].
+    pub fn numbered(&self, number: u64) -> Element {
+        (0..self.degree as u32).map(|j| number / self.field.p.pow(j) % self.field.p).collect()
+    }
+
+    /// A generator of the units of a small field.
+    pub fn generator(&self) -> Element {
+        let units = self.order().to_u64_wrapping() - 1;
+        let (factors, one) = (prime_factors(units), self.of(&[1]));
+        let generates =
+            |a: &Element| factors.iter().all(|q| self.pow(a, (units / q).into()) != one);
+        let found = (1..=units).rev().map(|number| self.numbered(number)).find(generates);
+        found.expect("the units are a cyclic group")
+    }
+
+    /// The rows of the matrix that multiplies a column of coordinates by a.
+    pub fn matrix_of(&self, a: &[u64]) -> Vec<Element> {
+        let columns: Vec<Element> =
+            self.products[..self.degree].iter().map(|b| self.mul(a, b)).collect();
+        (0..self.degree).map(|i| columns.iter().map(|column| column[i]).collect()).collect()
+    }
+
     pub fn random(&self, rng: &mut Rng) -> Element {
         (0..self.degree).map(|_| rng.u64(..self.field.p)).collect()
     }
@@ -99,7 +127,7 @@ impl Extension {
         })
     }
 
-    /// 1 for a nonzero square, -1 for another unit, and 0 for 0.
+    /// In odd characteristic, 1 for a nonzero square, -1 for another unit, and 0 for 0.
     pub fn character(&self, a: &[u64]) -> i64 {
         if is_zero(a) { 0 } else { self.field.signed(self.pow(a, self.order() / 2u32)[0]) }
     }
@@ -166,6 +194,26 @@ impl Extension {
         trimmed(a)
     }
 
+    /// A polynomial that vanishes at about half of the factors of `part`, which all have this degree:
+    /// where `random` is a square, or in characteristic 2 where it has the trace 0.
+    fn splitter(
+        &self,
+        random: Polynomial,
+        degree: usize,
+        part: &[Element],
+        control: &Control,
+    ) -> Result<Polynomial> {
+        if self.field.p > 2 {
+            let half = self.order().pow(degree as u32) / 2u32;
+            return Ok(self.less_power(self.power_modulo(&random, &half, part, control)?, 0));
+        }
+        (1..self.degree * degree).try_fold(trimmed(random.clone()), |trace, _| {
+            let mut next = self.power_modulo(&trace, &2.into(), part, control)?;
+            next.resize(random.len(), self.of(&[]));
+            Ok(trimmed(next.iter().zip(&random).map(|(a, b)| self.add(a, b)).collect()))
+        })
+    }
+
     /// The distinct monic irreducible factors of a nonzero polynomial, by Cantor and Zassenhaus.
     pub fn factors(&self, a: &[Element], control: &Control) -> Result<Vec<Polynomial>> {
         let (mut rest, mut factors, mut rng) = (self.monic(a), Vec::new(), Rng::with_seed(1));
@@ -185,13 +233,7 @@ impl Extension {
                 } else if part.len() > 1 {
                     let random: Polynomial =
                         (1..part.len()).map(|_| self.random(&mut rng)).collect();
-                    let half = self.power_modulo(
-                        &random,
-                        &(self.order().pow(degree as u32) / 2u32),
-                        &part,
-                        control,
-                    )?;
-                    let factor = self.gcd(&part, &self.less_power(half, 0));
+                    let factor = self.gcd(&part, &self.splitter(random, degree, &part, control)?);
                     pending.extend([self.div_rem(&part, &factor).0, factor]);
                 }
             }
@@ -219,6 +261,9 @@ impl Extension {
 
     /// An extension of this degree.
     pub fn extended(&self, degree: usize, control: &Control) -> Result<Self> {
+        if degree == 1 {
+            return Ok(self.clone());
+        }
         let mut rng = Rng::with_seed(2);
         loop {
             let modulus: Polynomial =

@@ -3,7 +3,7 @@
 use rug::Integer;
 
 /// The integers modulo p, for 2 <= p < 2^62. Division and square roots need p prime.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Field {
     pub p: u64,
     /// s, where 2^s < p <= 2^(s+1).

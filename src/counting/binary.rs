@@ -1,20 +1,20 @@
-//! Counting points over the fields of characteristic 2.
+//! Small fields of characteristic 2, with each element as the bits of a polynomial. They need no table.
 //!
 //! Over x the curve y^2 + h y = f has one point if h(x) = 0. Otherwise it has two or none, as the
-//! trace of f(x) / h(x)^2 is 0 or 1. Conjugate x have the same number, so one of each is tried.
+//! trace of f(x) / h(x)^2 is 0 or 1.
 
+use super::small_field::SmallField;
+use crate::arith::extension::Extension;
 use crate::arith::primes::prime_factors;
-use crate::runtime::control::Control;
-use crate::runtime::error::Result;
 
 /// F_(2^k) for k < 32: polynomials over F_2 as bits, modulo one whose root generates the units.
 #[derive(Clone, Copy)]
-struct BinaryField {
+struct Bits {
     k: u32,
     modulus: u64,
 }
 
-impl BinaryField {
+impl Bits {
     fn new(k: u32) -> Self {
         let order = (1 << k) - 1;
         let factors = prime_factors(order);
@@ -63,38 +63,87 @@ impl BinaryField {
     }
 }
 
-/// The size of the orbit of the exponent i under doubling modulo 2^k - 1, if i is its least member.
-fn orbit_if_least(i: u64, k: u32) -> Option<u32> {
-    let mut other = i;
-    for size in 1..=k {
-        other = (other << 1 | other >> (k - 1)) & ((1 << k) - 1);
-        if other <= i {
-            return (other == i).then_some(size);
-        }
-    }
-    unreachable!("k doublings come back to i")
+/// The sum of those of the terms whose bits are set.
+fn combination(bits: u64, terms: impl Iterator<Item = u64>) -> u64 {
+    terms.enumerate().fold(0, |sum, (i, term)| sum ^ (term * (bits >> i & 1)))
 }
 
-/// 2^k + 1 less the points over F_(2^k), for forms f and h of the degrees 2g + 2 and g + 1.
-/// The curve may be singular.
-pub fn power_sum(f: &[u64], h: &[u64], k: u32, control: &Control) -> Result<i64> {
-    let field = BinaryField::new(k);
-    let mask = field.trace_mask();
-    // The points over x, less one.
-    let excess = |f: u64, h: u64| match h {
-        0 => 0,
-        _ => 1 - 2 * i64::from((field.mul(f, field.inv(field.mul(h, h))) & mask).count_ones() % 2),
-    };
-    let mut sum = excess(f[0], h[0]) + excess(f[f.len() - 1], h[h.len() - 1]);
-    let mut x = 1;
-    for i in 0..(1 << k) - 1 {
-        if let Some(size) = orbit_if_least(i, k) {
-            control.check()?;
-            let value =
-                |form: &[u64]| form.iter().rev().fold(0, |value, &c| field.mul(value, x) ^ c);
-            sum += i64::from(size) * excess(value(f), value(h));
-        }
-        x = field.times_root(x);
+/// Each basis element of a field as a polynomial in a generator, and then the generator's own
+/// power of the field's degree. This is Gauss's elimination on bits.
+fn in_powers_of_a_generator(k: &Extension) -> (Vec<u64>, u64) {
+    let (generator, mut power) = (k.generator(), k.of(&[1]));
+    let mut rows = Vec::new();
+    for i in 0..k.degree {
+        rows.push([k.number(&power), 1 << i]);
+        power = k.mul(&power, &generator);
     }
-    Ok(-sum)
+    for j in 0..k.degree {
+        let pivot = (j..k.degree).find(|&i| rows[i][0] >> j & 1 == 1);
+        rows.swap(j, pivot.expect("the powers of a generator are a basis"));
+        for i in (0..k.degree).filter(|&i| i != j) {
+            if rows[i][0] >> j & 1 == 1 {
+                rows[i] = [rows[i][0] ^ rows[j][0], rows[i][1] ^ rows[j][1]];
+            }
+        }
+    }
+    let basis: Vec<u64> = rows.iter().map(|row| row[1]).collect();
+    let top = combination(k.number(&power), basis.iter().copied());
+    (basis, top)
+}
+
+pub struct BinaryField {
+    bits: Bits,
+    trace_mask: u64,
+    /// The images of the basis of the base.
+    basis: Vec<u64>,
+}
+
+impl BinaryField {
+    /// The extension of this degree.
+    pub fn over(base: &Extension, degree: usize) -> Self {
+        let bits = Bits::new((base.degree * degree) as u32);
+        let powers = |x: u64| std::iter::successors(Some(1), move |&a| Some(bits.mul(a, x)));
+        let at = |polynomial: u64, x: u64| combination(polynomial, powers(x).take(base.degree + 1));
+        let (basis, top) = in_powers_of_a_generator(base);
+        // The units of the base are the powers of this, and one of them is the base's generator.
+        let step = bits.pow(bits.times_root(1), ((1 << bits.k) - 1) / ((1 << base.degree) - 1));
+        let root = powers(step).find(|&x| at(top | 1 << base.degree, x) == 0);
+        let root = root.expect("the powers go on for ever");
+        let basis = basis.into_iter().map(|polynomial| at(polynomial, root)).collect();
+        Self { bits, trace_mask: bits.trace_mask(), basis }
+    }
+}
+
+impl SmallField for BinaryField {
+    fn units(&self) -> u32 {
+        (1 << self.bits.k) - 1
+    }
+
+    fn zero(&self) -> u32 {
+        0
+    }
+
+    fn embed(&self, coordinates: &[u64]) -> u32 {
+        coordinates.iter().zip(&self.basis).fold(0, |sum, (c, image)| sum ^ (c * image)) as u32
+    }
+
+    fn times_generator(&self, x: u32) -> u32 {
+        self.bits.times_root(x.into()) as u32
+    }
+
+    fn value(&self, polynomial: &[u32], x: u32) -> u32 {
+        polynomial
+            .iter()
+            .rev()
+            .fold(0, |value, &c| self.bits.mul(value.into(), x.into()) as u32 ^ c)
+    }
+
+    fn excess(&self, f: u32, h: u32) -> i64 {
+        if h == 0 {
+            return 0;
+        }
+        let bits = self.bits;
+        let ratio = bits.mul(f.into(), bits.inv(bits.mul(h.into(), h.into())));
+        1 - 2 * i64::from((ratio & self.trace_mask).count_ones() % 2)
+    }
 }

@@ -6,7 +6,7 @@ use super::guard::{Output, array, create, destroy, given, guard};
 use super::options::{hw_options, settings};
 use super::quantity::hw_quantity;
 use super::rows::hw_rows;
-use super::task::{Product, hw_task};
+use super::task::{hw_task, product};
 use crate::api::{Assignment, Outcome, plan_graph, run_assignment};
 use crate::simd::Buffer;
 use std::collections::VecDeque;
@@ -146,9 +146,9 @@ pub unsafe extern "C" fn hw_task_piece(
                     let recipe = recipe.as_ref().map_or(&[][..], Copied::as_ref);
                     match run_assignment(&curve, &quantity, recipe, inputs, &options)? {
                         Outcome::Values(values) => {
-                            ready.extend(values.into_iter().map(hw_bytes).map(Product::Bytes))
+                            ready.extend(values.into_iter().map(hw_bytes).map(product))
                         }
-                        Outcome::Rows(rows) => ready.push_back(Product::Rows(hw_rows::new(
+                        Outcome::Rows(rows) => ready.push_back(product(hw_rows::new(
                             rows,
                             quantity.width(&curve.equation),
                         ))),
@@ -170,11 +170,7 @@ pub unsafe extern "C" fn hw_task_bytes(
     out: *mut *mut hw_bytes,
 ) -> hw_status {
     // SAFETY: the header's rules.
-    unsafe {
-        hw_task::take(task, out, |product| {
-            if let Product::Bytes(bytes) = product { Some(bytes) } else { None }
-        })
-    }
+    unsafe { hw_task::take(task, out) }
 }
 
 /// The first byte, or NULL for NULL.

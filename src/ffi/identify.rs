@@ -2,11 +2,11 @@
 
 use super::codes::{hw_status, hw_status_code::*};
 use super::curve::hw_curve;
-use super::guard::{Failure, Output, c_string, create, destroy, given, guard};
+use super::guard::{Failure, Output, c_string, destroy, given, guard};
 use super::options::hw_options;
 use super::rows::hw_rows;
-use super::task::{Product, hw_task};
-use crate::{Curve, GroupEvidence, Number, Options, Result, Row};
+use super::task::{hw_task, once, product};
+use crate::{Curve, GroupEvidence, Number, Options, Row};
 use std::ffi::{CString, c_char};
 use std::sync::OnceLock;
 
@@ -19,31 +19,6 @@ pub struct hw_group {
     svg: OnceLock<CString>,
 }
 
-/// A task with one result.
-///
-/// Safety: `out` is NULL or valid for one write.
-unsafe fn once(
-    curve: Option<&hw_curve>,
-    options: Option<&hw_options>,
-    out: *mut *mut hw_task,
-    work: impl FnOnce(Curve, &Options) -> Result<Product> + Send + 'static,
-) -> hw_status {
-    let make = || {
-        let curve = given(curve, "curve")?.curve.clone();
-        hw_task::new(options, |options| {
-            let mut pending = Some((work, curve, options.clone()));
-            Ok((
-                Box::new(move || {
-                    pending.take().map(|(work, curve, options)| work(curve, &options)).transpose()
-                }),
-                None,
-            ))
-        })
-    };
-    // SAFETY: the same promise.
-    unsafe { create(out, make) }
-}
-
 /// One batch of one row, whose value is the LMFDB's trace hash.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hw_task_trace_hash(
@@ -53,7 +28,7 @@ pub unsafe extern "C" fn hw_task_trace_hash(
 ) -> hw_status {
     let work = |curve: Curve, options: &Options| {
         let row = Row::new(0, [Number::from(curve.trace_hash(options)? as i64)]);
-        Ok(Product::Rows(hw_rows::new(vec![row], 1)))
+        Ok(product(hw_rows::new(vec![row], 1)))
     };
     // SAFETY: the header's rules.
     unsafe { once(curve, options, out, work) }
@@ -73,7 +48,7 @@ pub unsafe extern "C" fn hw_task_sato_tate_group(
         let evidence =
             curve.sato_tate_group(((start, end) != (0, 0)).then_some(start..=end), options)?;
         let names = evidence.ranking().iter().map(|(name, _)| c_string(name)).collect();
-        Ok(Product::Group(hw_group { curve, evidence, names, svg: OnceLock::new() }))
+        Ok(product(hw_group { curve, evidence, names, svg: OnceLock::new() }))
     };
     // SAFETY: the header's rules.
     unsafe { once(curve, options, out, work) }
@@ -86,11 +61,7 @@ pub unsafe extern "C" fn hw_task_group(
     out: *mut *mut hw_group,
 ) -> hw_status {
     // SAFETY: the header's rules.
-    unsafe {
-        hw_task::take(task, out, |product| {
-            if let Product::Group(group) = product { Some(group) } else { None }
-        })
-    }
+    unsafe { hw_task::take(task, out) }
 }
 
 /// The name of the group that stands clear, such as "USp(4)", or NULL if none does. Groups are named

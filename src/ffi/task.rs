@@ -11,13 +11,14 @@ use super::sato_tate::hw_sato_tate;
 use crate::{
     Batch, Curve, ErrorKind, Estimate, Options, Quantity, Result, Row, SatoTate, Stream, tuning,
 };
+use std::any::Any;
 use std::time::Duration;
 
-pub(super) enum Product {
-    Rows(hw_rows),
-    Statistics(hw_sato_tate),
-    Group(super::identify::hw_group),
-    Bytes(super::graph::hw_bytes),
+/// A result, which is one of the handles.
+pub(super) type Product = Box<dyn Any + Send>;
+
+pub(super) fn product(handle: impl Any + Send) -> Product {
+    Box::new(handle)
 }
 
 /// A computation that is checked and planned when it is made. Each of its results is computed
@@ -60,9 +61,8 @@ impl hw_task {
         Self::new(options, |options| {
             let mut stream = open(curve, quantity, options)?;
             let estimate = stream.estimate();
-            let steps = move || {
-                Ok(stream.next_batch()?.map(|rows| Product::Rows(hw_rows::new(rows, width))))
-            };
+            let steps =
+                move || Ok(stream.next_batch()?.map(|rows| product(hw_rows::new(rows, width))));
             Ok((Box::new(steps), Some(estimate)))
         })
     }
@@ -70,23 +70,44 @@ impl hw_task {
     /// Hands out the next result, or NULL at the end.
     ///
     /// Safety: `out` is NULL or valid for one write.
-    pub(super) unsafe fn take<T>(
-        task: Option<&mut Self>,
-        out: *mut *mut T,
-        pick: impl FnOnce(Product) -> Option<T>,
-    ) -> hw_status {
+    pub(super) unsafe fn take<T: Any>(task: Option<&mut Self>, out: *mut *mut T) -> hw_status {
         guard(|| {
             // SAFETY: the same promise.
             let out = unsafe { Output::one(out, "out") }?;
             out.write(0, [std::ptr::null_mut()]);
             if let Some(product) = given(task, "task")?.work.next()? {
                 let other =
-                    || Failure(HW_INVALID_ARGUMENT, "the task has another kind of result".into());
-                out.write(0, [Box::into_raw(Box::new(pick(product).ok_or_else(other)?))]);
+                    |_| Failure(HW_INVALID_ARGUMENT, "the task has another kind of result".into());
+                out.write(0, [Box::into_raw(product.downcast().map_err(other)?)]);
             }
             Ok(())
         })
     }
+}
+
+/// A task with one result.
+///
+/// Safety: `out` is NULL or valid for one write.
+pub(super) unsafe fn once(
+    curve: Option<&hw_curve>,
+    options: Option<&hw_options>,
+    out: *mut *mut hw_task,
+    work: impl FnOnce(Curve, &Options) -> Result<Product> + Send + 'static,
+) -> hw_status {
+    let make = || {
+        let curve = given(curve, "curve")?.curve.clone();
+        hw_task::new(options, |options| {
+            let mut pending = Some((work, curve, options.clone()));
+            Ok((
+                Box::new(move || {
+                    pending.take().map(|(work, curve, options)| work(curve, &options)).transpose()
+                }),
+                None,
+            ))
+        })
+    };
+    // SAFETY: the same promise.
+    unsafe { create(out, make) }
 }
 
 /// The rows of a range, in batches. A batch may be empty.
@@ -148,7 +169,7 @@ pub unsafe extern "C" fn hw_task_list(
             let mut results = Batch::rows(curves, quantity, start..=end, options)?.zip(widths);
             let mut cancelled = None;
             let steps = move || match results.next() {
-                Some((Ok(rows), width)) => Ok(Some(Product::Rows(hw_rows::new(rows, width)))),
+                Some((Ok(rows), width)) => Ok(Some(product(hw_rows::new(rows, width)))),
                 Some((Err(error), _)) => {
                     cancelled = (error.kind() == ErrorKind::Cancelled).then(|| error.clone());
                     Err(error)
@@ -185,7 +206,7 @@ pub unsafe extern "C" fn hw_task_sato_tate(
             let steps = move || {
                 let Some((curve, empty, options)) = work.take() else { return Ok(None) };
                 let statistics = curve.gather(empty, start..=end, &options)?;
-                Ok(Some(Product::Statistics(hw_sato_tate::new(curve, statistics))))
+                Ok(Some(product(hw_sato_tate::new(curve, statistics))))
             };
             Ok((Box::new(steps), Some(estimate)))
         })
@@ -247,13 +268,7 @@ pub unsafe extern "C" fn hw_task_rows(
     out: *mut *mut hw_rows,
 ) -> hw_status {
     // SAFETY: the header's rules.
-    unsafe {
-        hw_task::take(
-            task,
-            out,
-            |product| if let Product::Rows(rows) = product { Some(rows) } else { None },
-        )
-    }
+    unsafe { hw_task::take(task, out) }
 }
 
 /// Waits for the statistics. `out` is NULL if they have been taken.
@@ -263,11 +278,7 @@ pub unsafe extern "C" fn hw_task_statistics(
     out: *mut *mut hw_sato_tate,
 ) -> hw_status {
     // SAFETY: the header's rules.
-    unsafe {
-        hw_task::take(task, out, |product| {
-            if let Product::Statistics(statistics) = product { Some(statistics) } else { None }
-        })
-    }
+    unsafe { hw_task::take(task, out) }
 }
 
 /// Stops a task, which takes at most a second, and frees it.

@@ -250,7 +250,8 @@ fn steps_agree_with_counting() {
         let special = [[0, 1, 0, 1], [1, 0, 0, 1]].map(|f| f.map(|c| k.of(&[c])).to_vec());
         let random = [4, 5].map(|length| (0..length).map(|_| k.random(&mut rng)).collect());
         for f in special.into_iter().chain(random) {
-            let want = crate::reduction::component::trace_by_counting(&k, &f, &control).unwrap();
+            let form: Vec<Element> = f.iter().cloned().chain([k.of(&[])]).take(5).collect();
+            let want = crate::counting::power_sum(&k, &form, &[], 1, &control).unwrap();
             assert_eq!(trace(&k, &f, 1e6, &control).unwrap(), Some(want), "{p} {f:?}");
         }
     }

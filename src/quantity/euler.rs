@@ -1,7 +1,7 @@
 //! The Euler factor at every prime, or as much of it as Dirichlet coefficients need.
 
 use super::from_matrices::{Derived, FromMatrices};
-use super::table::lpolynomials;
+use super::lpolynomials::lpolynomials;
 use crate::arith::primes::is_prime;
 use crate::counting::points::completed;
 use crate::curve::Equation;

@@ -2,6 +2,7 @@
 
 mod euler;
 mod from_matrices;
+mod lpolynomials;
 mod p_adic;
 mod table;
 

@@ -212,7 +212,7 @@ impl ForestMethod for ByForest {
 
 #[cfg(test)]
 mod tests {
-    use super::super::table;
+    use super::super::lpolynomials::lpolynomials;
     use super::*;
     use crate::engine::{Engine, Request};
     use crate::input::parse;
@@ -246,7 +246,7 @@ mod tests {
             ["x^3+x+1", "[x^2+x,x^3+1]", "x^5-x", "x^6+1", "x^7-x+1", "x^8+14x^4+1", "x^7-x"]
         {
             let equation = Arc::new(parse::equation(text).unwrap());
-            let lifted = all_rows(table::lpolynomials(&equation, &primes).unwrap(), primes.clone());
+            let lifted = all_rows(lpolynomials(&equation, &primes).unwrap(), primes.clone());
             let p_adic = all_rows(
                 PAdic::solver(&equation, Goal::LPolynomial, &primes).unwrap(),
                 primes.clone(),

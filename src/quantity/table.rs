@@ -3,11 +3,10 @@
 use super::Quantity;
 use super::euler::Euler;
 use super::from_matrices::{Derived, FromMatrices};
+use super::lpolynomials::lpolynomials;
 use super::p_adic::{self, PAdic};
 use crate::curve::Equation;
 use crate::engine::Solver;
-use crate::frobenius::Goal;
-use crate::lift::MAX_LIFT_GENUS;
 use crate::runtime::error::Result;
 use std::ffi::CStr;
 use std::ops::Range;
@@ -53,14 +52,6 @@ fn if_bad(curve: &Equation, p: u64) -> Option<String> {
             curve.genus
         )
     })
-}
-
-/// The lifts are several times faster than the p-adic method, where they exist.
-pub fn lpolynomials(curve: &Arc<Equation>, primes: &Range<u64>) -> Result<Arc<dyn Solver>> {
-    match curve.genus {
-        ..=MAX_LIFT_GENUS => Ok(FromMatrices::solver(curve, Derived::LPolynomial)),
-        _ => PAdic::solver(curve, Goal::LPolynomial, primes),
-    }
 }
 
 /// A quantity's place here is its number, in the C ABI and in saved streams. So a new one goes

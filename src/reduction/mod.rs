@@ -3,7 +3,7 @@
 //! It is det(1 - T Frobenius) on H^1 of the special fibre of a regular model, so it belongs to the
 //! curve and not to the equation. `docs/l-functions.md` gives the method.
 
-pub mod component;
+mod component;
 mod odd;
 mod two;
 mod valuation;

@@ -7,7 +7,7 @@
 use super::valuation::expansion;
 use crate::arith::Field;
 use crate::arith::poly::{self, Poly};
-use crate::counting::{binary, points};
+use crate::counting::{points, prime_power_sum};
 use crate::curve::Equation;
 use crate::curve::equation::{is_smooth_modulo_two, split, split_modulo_two};
 use crate::runtime::control::Control;
@@ -121,8 +121,7 @@ fn by_counting(
     if fields > MAX_GENUS_AT_TWO {
         return Ok(None);
     }
-    let sums =
-        (1..=fields as u32).map(|k| binary::power_sum(&f, &h, k, control).map(Integer::from));
+    let sums = (1..=fields).map(|k| prime_power_sum(2, [&f, &h], k, control).map(Integer::from));
     let sums = sums.collect::<Result<Vec<_>>>()?;
     if is_smooth {
         return Ok(Some(points::as_far_as_known(2, genus, &sums)));
