@@ -1,8 +1,10 @@
 #!/usr/bin/env python3
-"""Race builds that differ in one constant of src/tuning.rs: sweep.py NAME[=V1,V2,...] ...
+"""Race builds that differ in one constant of src/tuning/: sweep.py NAME[=V1,V2,...] ...
 
 Each line gives the times of one case relative to the present value, which comes first.
 """
+
+from __future__ import annotations
 
 import random
 import re
@@ -32,9 +34,11 @@ THREADED = {"PARALLEL_POINTS", "THREADS_FROM_COST"}
 THREADED_ROUNDS = 60
 
 
-def build(source: str, name: str) -> Path:
-    """The command line, built with this text as its tuning.rs."""
-    (WORK / "src" / "tuning.rs").write_text(source)
+def build(name: str, changed: tuple[Path, str] | None = None) -> Path:
+    """The command line, perhaps with another text for one file of src/tuning/."""
+    shutil.copytree(ROOT / "src", WORK / "src", dirs_exist_ok=True, copy_function=shutil.copy)
+    if changed:
+        (WORK / changed[0].relative_to(ROOT)).write_text(changed[1])
     subprocess.run(["cargo", "build", "--quiet", "--release", "--bins"], cwd=WORK, check=True)
     return Path(shutil.copy(WORK / "target" / "release" / "hassewitt", WORK / name))
 
@@ -49,7 +53,7 @@ def wall_times(binaries: list[Path], words: list[str]) -> list[float]:
 
 
 def whole_number(text: str) -> int:
-    """An integer as src/tuning.rs writes it, such as 600 or 1 << 20."""
+    """An integer as src/tuning/ writes it, such as 600 or 1 << 20."""
     number, _, shift = text.partition("<<")
     return int(number) << int(shift or 0)
 
@@ -58,21 +62,23 @@ def main() -> None:
     """Sweeps each constant that is named; by default, over half and twice its value."""
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    shutil.copytree(ROOT / "src", WORK / "src", dirs_exist_ok=True, copy_function=shutil.copy)
-    for file in ("Cargo.toml", "Cargo.lock"):
+    WORK.mkdir(parents=True, exist_ok=True)
+    for file in ("Cargo.toml", "Cargo.lock", "build.rs", "cbindgen.toml"):
         shutil.copy(ROOT / file, WORK)
-    source = (ROOT / "src" / "tuning.rs").read_text()
-    present = build(source, "present")
+    present = build("present")
     for argument in sys.argv[1:]:
         name, _, listed = argument.partition("=")
-        found = re.search(rf"pub const {name}: (\w+) = ([^;]+);", source)
+        for path in (ROOT / "src" / "tuning").iterdir():
+            source = path.read_text()
+            if found := re.search(rf"pub const {name}: (\w+) = ([^;]+);", source):
+                break
         if not found:
-            sys.exit(f"src/tuning.rs has no constant {name}")
+            sys.exit(f"src/tuning/ has no constant {name}")
         read = float if found[1] == "f64" else whole_number
         now = read(found[2])
         values = [read(v) for v in listed.split(",")] if listed else [type(now)(now / 2), 2 * now]
         variants = [source[: found.start(2)] + str(v) + source[found.end(2) :] for v in values]
-        binaries = [present, *(build(text, f"variant{i}") for i, text in enumerate(variants))]
+        binaries = [present, *(build(f"variant{i}", (path, text)) for i, text in enumerate(variants))]
         print(name, now, *values, flush=True)
         for words in CASES.get(name, RANGES):
             if name in THREADED:

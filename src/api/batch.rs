@@ -53,7 +53,8 @@ fn whole<R: Item>(
     context: &mut Context,
 ) -> Result<Vec<R>> {
     let mut job = Job::new(curve, quantity, request.clone())?;
-    (context.workspace, context.threads) = (job.workspace, job.request.threads);
+    context.workspace = job.workspace;
+    context.team.threads = job.request.threads;
     let mut records = Vec::new();
     while !job.is_done() {
         for row in job.next_batch(context)? {

@@ -17,7 +17,7 @@ fn critical_path_of_64_threads() {
     let request = request(0..(1 << 24) + 1, false, &options).unwrap();
     let mut job = Job::new(&curve, &Quantity::named("matrices").unwrap(), request).unwrap();
     let mut context = Context::new(Isa::chosen().unwrap(), 64, job.workspace, Arc::default());
-    let recorder = context.recorder.insert(Arc::default()).clone();
+    let recorder = context.team.recorder.insert(Arc::default()).clone();
     let (start, mut rows) = (recorder.now(), 0);
     while !job.is_done() {
         rows += job.next_batch(&context).unwrap().len();

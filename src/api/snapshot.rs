@@ -3,7 +3,7 @@
 use super::job::Job;
 use crate::curve::Equation;
 use crate::engine::Algorithm;
-use crate::forest::{Group, Shelf};
+use crate::forest::{CarriedRows, Shelf};
 use crate::lfunction::dirichlet::Series;
 use crate::quantity::Quantity;
 use crate::runtime::checked_bytes::Words;
@@ -21,7 +21,7 @@ pub struct SavedForest {
     pub algorithm: Algorithm,
     description: Vec<Integer>,
     position: u64,
-    groups: Vec<Group>,
+    groups: Vec<CarriedRows>,
 }
 
 pub struct Snapshot {
@@ -99,11 +99,11 @@ impl Snapshot {
                     if method == 1 { Algorithm::Translates } else { Algorithm::OneProduct };
                 let (position, tracks, description) =
                     (words.word()?, words.word()?, words.integers()?);
-                let mut groups: Vec<Group> = Vec::new();
+                let mut groups: Vec<CarriedRows> = Vec::new();
                 while groups.last().is_none_or(|group| group.end != u64::MAX) {
                     let end = if version == 1 { u64::MAX } else { words.word()? };
                     let lists = (0..tracks).map(|_| words.integers()).collect::<Result<_>>()?;
-                    groups.push(Group { end, lists: shelf.put(lists)? });
+                    groups.push(CarriedRows { end, lists: shelf.put(lists)? });
                 }
                 Some(SavedForest { algorithm, description, position, groups })
             }

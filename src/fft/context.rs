@@ -1,25 +1,21 @@
-//! What the threads of one job share: the instruction set, tables, buffers and control.
+//! What the transforms of one job share: the instruction set, tables and buffers.
 
 use super::complex::{DIGIT_BITS, Digits, Roots};
 use super::tables::{MAX_LOG_SIZE, PRIMES, Table};
 use crate::runtime::control::Control;
 use crate::runtime::error::Result;
-use crate::runtime::threads::{Busy, Task, has_work_on_offer};
+use crate::runtime::team::Team;
 use crate::simd::{Isa, Pool};
 use crate::tuning::{COMPLEX_MOST_POINTS, PARALLEL_POINTS};
-use std::ops::Range;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::ops::Deref;
+use std::sync::{Arc, OnceLock};
 
-/// With more than one thread, a context is used from inside the job's own rayon pool.
+/// It stands for its [`Team`] wherever work is shared or cancelled.
 pub struct Context {
     pub isa: Isa,
-    pub threads: usize,
+    pub team: Team,
     /// The most bytes of spectra that one product should hold.
     pub workspace: usize,
-    pub control: Arc<Control>,
-    #[cfg(test)]
-    pub recorder: Option<Arc<crate::runtime::span::Recorder>>,
-    busy: Busy,
     pub spectra: Pool,
     pub scratch: Pool,
     tables: Vec<OnceLock<Result<Box<Table>>>>,
@@ -36,12 +32,8 @@ impl Context {
         let (spectra, scratch) = (Pool::reserving(threads.min(2), workspace / 8), Pool::default());
         Self {
             isa,
-            threads,
+            team: Team::new(threads, control),
             workspace,
-            control,
-            #[cfg(test)]
-            recorder: None,
-            busy: Busy::new(),
             spectra,
             scratch,
             tables,
@@ -80,100 +72,6 @@ impl Context {
         self.threads > 1 && points >= PARALLEL_POINTS
     }
 
-    pub fn join<A: Send, B: Send>(
-        &self,
-        a: impl FnOnce() -> Result<A> + Send,
-        b: impl FnOnce() -> Result<B> + Send,
-    ) -> Result<(A, B)> {
-        let (mut a, mut b) = (Some(a), Some(b));
-        let (mut first, mut second) = (None, None);
-        self.join_tasks(&mut || first = a.take().map(|a| a()), &mut || {
-            second = b.take().map(|b| b())
-        });
-        Ok((first.expect("it has run")?, second.expect("it has run")?))
-    }
-
-    fn join_tasks(&self, a: Task<'_>, b: Task<'_>) {
-        if self.threads == 1 {
-            a();
-            return b();
-        }
-        #[cfg(test)]
-        if let Some(recorder) = &self.recorder {
-            return recorder.join(a, b);
-        }
-        self.busy.join(a, b);
-    }
-
-    /// Runs `task` on each item, and checks for cancellation. If `shared`, idle threads take part.
-    pub fn map<I: Send, T: Send>(
-        &self,
-        shared: bool,
-        items: impl IntoIterator<Item = I>,
-        task: impl Fn(I) -> Result<T> + Sync,
-    ) -> Result<Vec<T>> {
-        let mut items = items.into_iter();
-        let count = items.size_hint().0;
-        self.map_any(shared, count, &mut || items.next(), &task)
-    }
-
-    /// The same with the types of the caller's iterator and closure hidden, so that this is
-    /// compiled once for many callers. There are at least `count` items.
-    fn map_any<I: Send, T: Send>(
-        &self,
-        shared: bool,
-        count: usize,
-        next: &mut dyn FnMut() -> Option<I>,
-        task: &(dyn Fn(I) -> Result<T> + Sync),
-    ) -> Result<Vec<T>> {
-        let mut results = Vec::with_capacity(count);
-        while !(shared && self.is_awaited()) {
-            let Some(item) = next() else { return Ok(results) };
-            self.control.check()?;
-            results.push(task(item)?);
-        }
-        let mut slots = Vec::with_capacity(count.saturating_sub(results.len()));
-        while let Some(item) = next() {
-            slots.push(Mutex::new((Some(item), None)));
-        }
-        let run = (slots.len() / (16 * self.threads)).max(1);
-        self.share_in_halves(0..slots.len(), run, &|place| {
-            let (item, result) = &mut *slots[place].lock().expect("one thread takes each slot");
-            *result = item.take().map(task).transpose()?;
-            Ok(())
-        })?;
-        for slot in slots {
-            results.extend(slot.into_inner().expect("no task has panicked").1);
-        }
-        Ok(results)
-    }
-
-    /// Offers some places to all threads, in runs of at most so many.
-    fn share_in_halves(
-        &self,
-        mut places: Range<usize>,
-        run: usize,
-        task: &(dyn Fn(usize) -> Result<()> + Sync),
-    ) -> Result<()> {
-        if places.len() <= run {
-            return places.try_for_each(|place| self.control.check().and_then(|()| task(place)));
-        }
-        let middle = places.start.midpoint(places.end);
-        let earlier = || self.share_in_halves(places.start..middle, run, task);
-        let later = || self.share_in_halves(middle..places.end, run, task);
-        self.join(earlier, later).map(drop)
-    }
-
-    /// Whether a thread that ran out of work would find none on offer from this one.
-    pub fn may_be_awaited(&self) -> bool {
-        self.threads > 1 && !has_work_on_offer()
-    }
-
-    /// The same, and some thread has run out.
-    pub fn is_awaited(&self) -> bool {
-        self.may_be_awaited() && self.busy.count() < self.threads
-    }
-
     /// A context for one thread on each instruction set.
     #[cfg(test)]
     pub fn each(workspace: usize) -> impl Iterator<Item = Self> {
@@ -181,12 +79,10 @@ impl Context {
     }
 }
 
-#[test]
-fn shared_work_keeps_its_order_and_the_count_of_busy_threads() {
-    let context = Context::new(Isa::chosen().unwrap(), 4, 0, Arc::default());
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap();
-    let row = |i: usize| context.map(true, 0..i, |j| Ok(i * j));
-    let want: Vec<Vec<_>> = (0..700).map(|i| (0..i).map(|j| i * j).collect()).collect();
-    assert_eq!(pool.install(|| context.map(true, 0..700, row)).unwrap(), want);
-    assert_eq!(context.busy.count(), 1);
+impl Deref for Context {
+    type Target = Team;
+
+    fn deref(&self) -> &Team {
+        &self.team
+    }
 }

@@ -21,7 +21,7 @@ pub struct Companion {
 }
 
 /// Some primes of a block that share a vector.
-struct Group<'a> {
+struct SharedVector<'a> {
     primes: &'a [u64],
     /// The step after the leaves that all of them have passed.
     first_step: u64,
@@ -71,7 +71,7 @@ impl Companion {
         self
     }
 
-    fn lane(&self, block: &Block<'_>, group: &Group<'_>, i: usize) -> padic_chain::Lane {
+    fn lane(&self, block: &Block<'_>, group: &SharedVector<'_>, i: usize) -> padic_chain::Lane {
         let (p, m) = (group.primes[i], self.shape.terms);
         let scales = match block.divided {
             Some((factor, blocks)) => factor.restorers(blocks, &Integer::from(p).pow(m as u32)),
@@ -159,7 +159,7 @@ impl Companion {
             let passed = steps[0] / block.leaf_steps;
             let skipped = passed * block.leaf_steps;
             let steps = steps.iter().map(|steps| steps - skipped).collect();
-            let group = Group { primes, first_step: block.first_step + skipped, steps };
+            let group = SharedVector { primes, first_step: block.first_step + skipped, steps };
             let lanes: Vec<_> = (0..primes.len()).map(|i| self.lane(block, &group, i)).collect();
             let factors = &factors[..passed as usize];
             let chain = padic_chain::Chain { rows: &rows, factors, lanes: &lanes };

@@ -26,7 +26,7 @@ mod track;
 pub use companion::Companion;
 pub use layout::{Layout, Room};
 pub use problem::{Problem, Stops};
-pub use remainder_forest::{Forest, Group};
+pub use remainder_forest::{CarriedRows, Forest};
 pub use shelf::Shelf;
 pub use tasks::{Harvest, Matrices, Tasks};
 pub use track::Track;

@@ -20,7 +20,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 /// The carried rows, less their common factors, modulo the moduli of some consecutive indices.
-pub struct Group {
+pub struct CarriedRows {
     /// It starts where the group before it ends. The last ends at `u64::MAX`.
     pub end: u64,
     /// The entries for each track. The product of the primes may follow, as a list of one.
@@ -49,7 +49,7 @@ pub struct Forest {
     pub tasks: Tasks,
     /// The index at which the next tree starts.
     pub position: u64,
-    pub groups: Vec<Group>,
+    pub groups: Vec<CarriedRows>,
     /// The next tree, if it was made beside the last descent.
     ahead: Option<Ahead>,
     /// For each track, from the first climb on.
@@ -57,7 +57,7 @@ pub struct Forest {
 }
 
 impl Tasks {
-    fn open(&self, start: u64, group: Group) -> Result<Open> {
+    fn open(&self, start: u64, group: CarriedRows) -> Result<Open> {
         let mut lists = group.lists.take()?;
         let modulus = lists
             .split_off(self.problem.tracks.len().min(lists.len()))
@@ -80,14 +80,19 @@ impl Tasks {
         rows: Matrices,
         moduli: Option<Moduli<'_>>,
         shelf: &mut Shelf,
-    ) -> Result<Group> {
+    ) -> Result<CarriedRows> {
         let modulus = moduli.map(|moduli| vec![moduli.into_product()]);
         let lists = rows.into_iter().map(|rows| rows.entries).chain(modulus);
-        Ok(Group { end, lists: shelf.put(lists.collect())? })
+        Ok(CarriedRows { end, lists: shelf.put(lists.collect())? })
     }
 
     /// Cuts every group that is wider than the layout's. At the start there is one, for all primes.
-    fn regroup(&self, context: &Context, mut start: u64, groups: Vec<Group>) -> Result<Vec<Group>> {
+    fn regroup(
+        &self,
+        context: &Context,
+        mut start: u64,
+        groups: Vec<CarriedRows>,
+    ) -> Result<Vec<CarriedRows>> {
         let (mut cut, mut shelf) = (Vec::new(), self.layout.shelf());
         for group in groups {
             let (ends, end) = (self.layout.group_ends(&self.problem, start..group.end), group.end);
@@ -120,10 +125,10 @@ impl Tasks {
         context: &Context,
         front: Open,
         mut ready: Option<Moduli<'static>>,
-        later: Vec<Group>,
+        later: Vec<CarriedRows>,
         product: &Matrices,
         tree: &Range<u64>,
-    ) -> Result<Vec<Group>> {
+    ) -> Result<Vec<CarriedRows>> {
         let (mut carried, mut shelf) = (Vec::new(), self.layout.shelf());
         let costs = self
             .problem
@@ -154,7 +159,7 @@ impl Tasks {
     }
 
     /// The indices of the tree that starts at `position`, and the rest of its group.
-    fn tree_at(&self, position: u64, groups: &[Group]) -> [Range<u64>; 2] {
+    fn tree_at(&self, position: u64, groups: &[CarriedRows]) -> [Range<u64>; 2] {
         let end =
             groups.iter().map(|group| group.end).find(|&end| end > position).unwrap_or(u64::MAX);
         let middle = self.layout.tree_at(&self.problem, position).end.min(end);
@@ -204,16 +209,16 @@ impl Forest {
         Self {
             tasks,
             position: 0,
-            groups: vec![Group { end: u64::MAX, lists }],
+            groups: vec![CarriedRows { end: u64::MAX, lists }],
             ahead: None,
             supplies: Vec::new(),
         }
     }
 
     /// Goes on from saved groups, if they fall on the edges of its blocks.
-    pub fn restore(&mut self, position: u64, groups: Vec<Group>) -> bool {
+    pub fn restore(&mut self, position: u64, groups: Vec<CarriedRows>) -> bool {
         let Some((last, others)) = groups.split_last() else { return false };
-        let is_edge = |group: &Group| {
+        let is_edge = |group: &CarriedRows| {
             (position + 1..self.tasks.problem.stops.end()).contains(&group.end)
                 && (group.end - position).is_multiple_of(self.tasks.layout.block)
         };

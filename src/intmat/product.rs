@@ -39,13 +39,13 @@ struct Plan {
     /// Left entries are cut into `pieces` of `piece` limbs.
     pieces: usize,
     piece: usize,
-    group: Group,
+    group: RowsAtATime,
     cost: f64,
 }
 
 /// The rows to take at a time.
 #[derive(Clone, Copy)]
-struct Group {
+struct RowsAtATime {
     alone: usize,
     /// More rows leave the cache, which pays only while other threads wait to take them.
     shared: usize,
@@ -53,7 +53,7 @@ struct Group {
 
 impl Sizes {
     /// `None` if not even one row fits the workspace.
-    fn group(&self, context: &Context, shape: Shape, rows: usize) -> Option<Group> {
+    fn group(&self, context: &Context, shape: Shape, rows: usize) -> Option<RowsAtATime> {
         let bytes = |group| self.terms * shape.bytes(group, self.inner, self.columns);
         let fitting = |room: usize| room.saturating_sub(bytes(0)) / (bytes(1) - bytes(0));
         let narrow = self.inner.min(self.columns);
@@ -65,8 +65,10 @@ impl Sizes {
         };
         let most = fitting(context.workspace);
         let even = |group: usize| rows.div_ceil(rows.div_ceil(group.min(most)));
-        (most > 0)
-            .then(|| Group { alone: even(for_cache), shared: even(for_cache.max(for_threads)) })
+        (most > 0).then(|| RowsAtATime {
+            alone: even(for_cache),
+            shared: even(for_cache.max(for_threads)),
+        })
     }
 
     /// The plan that cuts the left entries into so many pieces. A `compact` one takes the modular
@@ -123,7 +125,7 @@ fn run(
     length: Option<usize>,
 ) -> Result<Option<Vec<Integer>>> {
     let Sizes { rows, terms, left, right, .. } = sizes;
-    let (all, Group { alone, shared }) = (rows * plan.pieces, plan.group);
+    let (all, RowsAtATime { alone, shared }) = (rows * plan.pieces, plan.group);
     let is_used_once = alone >= all;
     let mut multiplier = Multiplier::new(
         context,

@@ -89,7 +89,7 @@ fn unbalanced_products_in_any_workspace() {
 fn products_shared_among_many_threads() {
     let mut rng = Rng::with_seed(14);
     for mut context in Context::each(usize::MAX) {
-        context.threads = MANY_THREADS;
+        context.team.threads = MANY_THREADS;
         for (r, limbs) in [(2, 2100), (2, 2700), (2, 3300), (2, 3800), (1, 9000)] {
             let [a, b] = [(); 2].map(|()| matrix(&mut rng, r, r, limbs, Some(0)));
             check_product(&context, &a, &b);

@@ -9,5 +9,6 @@ pub mod limits;
 pub mod machine;
 pub mod row;
 #[cfg(test)]
-pub mod span;
-pub mod threads;
+mod span;
+pub mod team;
+mod threads;

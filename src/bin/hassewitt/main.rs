@@ -14,10 +14,6 @@ mod progress;
 mod report;
 mod run;
 mod summary;
-// The thresholds are all in one file, which the library does not make public.
-#[allow(dead_code)]
-#[path = "../../tuning.rs"]
-mod tuning;
 
 use args::Command;
 use failure::Failure;

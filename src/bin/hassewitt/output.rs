@@ -7,12 +7,14 @@
 use crate::args::Work;
 use crate::checkpoint::{Head, Identity};
 use crate::failure::Failure;
-use crate::tuning::WORK_PER_SAVE;
 use crc32fast::Hasher;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
+
+/// Saving checkpoints takes at most one part in this many of the time.
+const WORK_PER_SAVE: u32 = 20;
 
 pub fn refuse_existing(path: &Path, force: bool) -> Result<(), Failure> {
     if !force && path.metadata().is_ok_and(|found| found.is_file()) {

@@ -7,8 +7,12 @@ use crate::order::{Entry, Order};
 use crate::output::{Output, Saved};
 use crate::progress::Progress;
 use crate::report::Report;
-use crate::{plot, summary, tuning};
+use crate::{plot, summary};
 use hassewitt::{Batch, Curve, Quantity, Row, SatoTate, Stream};
+
+/// The curves of a list run side by side if the range ends by this, and otherwise one after
+/// another on all threads, which streams their results and checkpoints each tree.
+const SIDE_BY_SIDE_END: u64 = 1 << 18;
 
 /// The rows that are turned into text at a time.
 const ROWS_IN_A_WRITE: usize = 4096;
@@ -285,9 +289,8 @@ pub fn run(task: Task, work: &Work) -> Result<(), Failure> {
     let output = Output::open(order.work, order.identity(), saved.map(Saved::finish).transpose()?)?;
     let mut run = Run { order, output, progress: &progress };
 
-    let side_by_side = order.is_list()
-        && order.prime().is_none()
-        && *order.range.end() <= tuning::SIDE_BY_SIDE_END;
+    let side_by_side =
+        order.is_list() && order.prime().is_none() && *order.range.end() <= SIDE_BY_SIDE_END;
     while let Some(entry) = entries.get(run.output.head.finished as usize) {
         let index = run.output.head.finished as usize;
         if order.task.is_summary() {

@@ -64,7 +64,7 @@ pub fn check_pairs(pairs: &[[&str; 2]], may_be_h: impl Fn(&str) -> bool) -> Resu
 }
 
 /// The lines that make one entry.
-struct Group {
+struct Statement {
     line: usize,
     label: Option<String>,
     text: String,
@@ -83,8 +83,8 @@ fn starts_with_a_loose_number(text: &str) -> bool {
     })
 }
 
-fn groups(lines: &[Line]) -> Vec<Group> {
-    let mut groups: Vec<Group> = Vec::new();
+fn groups(lines: &[Line]) -> Vec<Statement> {
+    let mut groups: Vec<Statement> = Vec::new();
     let refused = |message: String| Some(Error::new(ErrorKind::Parse, message));
     for (at, line) in lines.iter().enumerate() {
         let (label, text) = labelled(&line.text);
@@ -122,7 +122,7 @@ fn groups(lines: &[Line]) -> Vec<Group> {
                 "the first number could be a label or a coefficient; put : or * after it".into(),
             );
         }
-        groups.push(Group {
+        groups.push(Statement {
             line: line.number,
             label: label.filter(|_| line.is_utf8),
             text,
@@ -191,7 +191,7 @@ impl Script<'_> {
 
 /// A group that may be a curve, unless a later one is built on it.
 struct Candidate {
-    group: Group,
+    group: Statement,
     needs: Vec<usize>,
     /// The name that it assigns last, and the number of that definition.
     defines: Option<(String, usize)>,
