@@ -67,7 +67,7 @@ impl Curve {
 
     /// p for a curve that was typed over GF(p), and 0 for a curve over Q.
     pub fn characteristic(&self) -> u64 {
-        self.equation.characteristic
+        self.equation.base.characteristic()
     }
 
     /// The genus.

@@ -145,31 +145,31 @@ fn words(row: &Row) -> impl Iterator<Item = i64> {
 
 impl Item for Matrix {
     fn of_row(row: Row) -> Result<Self> {
-        Ok(Self { p: row.key, entries: words(&row).map(|x| x as u64).collect() })
+        Ok(Self { p: row.key(), entries: words(&row).map(|x| x as u64).collect() })
     }
 }
 
 impl Item for Trace {
     fn of_row(row: Row) -> Result<Self> {
-        Ok(Self { p: row.key, value: words(&row).sum() })
+        Ok(Self { p: row.key(), value: words(&row).sum() })
     }
 }
 
 impl Item for Invariants {
     fn of_row(row: Row) -> Result<Self> {
         let values: Vec<u64> = words(&row).map(|x| x as u64).collect();
-        Ok(Self { p: row.key, a_number: values[1] as usize, coefficients: values[2..].to_vec() })
+        Ok(Self { p: row.key(), a_number: values[1] as usize, coefficients: values[2..].to_vec() })
     }
 }
 
 impl Item for LPolynomial {
     fn of_row(row: Row) -> Result<Self> {
         match row.values().into_iter().flatten().map(Number::to_i128).collect() {
-            Some(coefficients) => Ok(Self { p: row.key, coefficients }),
+            Some(coefficients) => Ok(Self { p: row.key(), coefficients }),
             None => fail!(
                 Limit,
                 "a coefficient of the L-polynomial at {} passes the limit of 128 bits; `Curve::rows` in Rust and `hw_task_rows` in C hold any size",
-                row.key
+                row.key()
             ),
         }
     }

@@ -18,6 +18,6 @@ impl SatoTate {
     pub fn add_row(&mut self, row: &Row) {
         let sign = if self.distributions().len() == 1 { -1 } else { 1 };
         let coefficients: Vec<_> = row.integers().into_iter().map(|a| a * sign).collect();
-        self.add_exact(row.key, &coefficients);
+        self.add_exact(row.key(), &coefficients);
     }
 }

@@ -1,5 +1,6 @@
 //! A smooth equation with integer coefficients, and its reductions.
 
+use super::Base;
 use super::rational::Polynomial;
 use crate::arith::Field;
 use crate::arith::poly::{self, Poly};
@@ -18,8 +19,7 @@ pub struct Equation {
     /// F = 4f + h^2 as a binary form: exactly 2g + 3 coefficients, ascending.
     pub form: Vec<Integer>,
     pub genus: usize,
-    /// p if the curve was given over F_p and this is a lift of it, and otherwise 0.
-    pub characteristic: u64,
+    pub base: Base,
 }
 
 impl Equation {
@@ -59,7 +59,7 @@ impl Equation {
             fail!(Limit, "genus {genus} passes the limit of {MAX_GENUS}");
         }
         form.resize(2 * genus + 3, Integer::new());
-        let equation = Self { f, h, form, genus, characteristic: 0 };
+        let equation = Self { f, h, form, genus, base: Base::Rationals };
         if !equation.is_squarefree() {
             let hint = equation.swap_hint().map_or(String::new(), |hint| format!("; {hint}"));
             fail!(InvalidCurve, "the curve is singular: {name} has a repeated factor{hint}");
@@ -90,7 +90,7 @@ impl Equation {
         if !equation.is_good(p) {
             fail!(InvalidCurve, "the curve is singular over GF({p})");
         }
-        Ok(Self { characteristic: p, ..equation })
+        Ok(Self { base: Base::Prime(p), ..equation })
     }
 
     /// y^2 = f, for residues that make a squarefree f modulo some prime.
@@ -109,7 +109,7 @@ impl Equation {
 
     /// Refuses a curve over F_p unless p is the one prime of the range.
     pub fn check_field(&self, primes: &Range<u64>) -> Result<()> {
-        let p = self.characteristic;
+        let p = self.base.characteristic();
         if p == 0 || primes.clone().filter(|&n| is_prime(n)).take(2).eq([p]) {
             return Ok(());
         }
@@ -234,8 +234,8 @@ impl fmt::Display for Equation {
             write_polynomial(out, &self.h)?;
         }
         write!(out, "]")?;
-        if self.characteristic != 0 {
-            write!(out, " over GF({})", self.characteristic)?;
+        if self.base != Base::Rationals {
+            write!(out, " over {}", self.base)?;
         }
         Ok(())
     }

@@ -6,7 +6,7 @@
 use crate::arith::primes::estimated_count;
 use crate::runtime::checked_bytes::Words;
 use crate::runtime::error::{Result, fail};
-use crate::runtime::row::{Number, Row};
+use crate::runtime::row::{Number, Place, Row};
 use rug::Integer;
 use std::io::{Read, Write};
 use std::ops::Range;
@@ -113,7 +113,10 @@ impl Series {
             }
         }
         self.rest.start = end;
-        Ok((start..end).zip(values).map(|(n, a)| Row::new(n, [Number::from(a)])).collect())
+        Ok((start..end)
+            .zip(values)
+            .map(|(n, a)| Row::at(Place::Index(n), [Number::from(a)]))
+            .collect())
     }
 
     pub fn write(&self, out: &mut Words<impl Write>) -> Result<()> {

@@ -10,7 +10,7 @@ use crate::fft::Context;
 use crate::forest::Problem;
 use crate::reduction::{euler_factor, is_known_at_two, weights};
 use crate::runtime::error::{Error, ErrorKind, Result, fail};
-use crate::runtime::row::{Number, Row};
+use crate::runtime::row::{Number, Place, Row};
 use crate::tuning;
 use rug::Integer;
 use std::collections::BTreeMap;
@@ -144,16 +144,15 @@ impl Euler {
             }
             (proved, given) => given.or(proved.map(padded)),
         };
-        let mut row = match (factor, self.last) {
-            (None, None) => Row::unknown(p),
+        let place = if self.equation.is_good(p) { Place::GoodPrime(p) } else { Place::BadPrime(p) };
+        Ok(match (factor, self.last) {
+            (None, None) => Row::unknown(place),
             (None, Some(_)) => return Err(unproved(p)),
             (Some(factor), Some(last)) if p > last / p => {
-                Row::new(p, [Number::new(-factor[0].clone())])
+                Row::at(place, [Number::new(-factor[0].clone())])
             }
-            (Some(factor), _) => Row::new(p, factor.into_iter().map(Number::new)),
-        };
-        row.is_bad = !self.equation.is_good(p);
-        Ok(row)
+            (Some(factor), _) => Row::at(place, factor.into_iter().map(Number::new)),
+        })
     }
 }
 

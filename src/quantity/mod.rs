@@ -194,7 +194,7 @@ impl Quantity {
 
     /// The part of a range that can have rows. A curve over F_p has one at p alone.
     pub(crate) fn primes_with_rows(&self, equation: &Equation, primes: &Range<u64>) -> Range<u64> {
-        let p = equation.characteristic;
+        let p = equation.base.characteristic();
         if p != 0 && primes.contains(&p) && self.is_by_prime() { p..p + 1 } else { primes.clone() }
     }
 

@@ -57,7 +57,7 @@ impl PAdic {
     }
 
     fn new(equation: &Arc<Equation>, goal: Goal, primes: &Range<u64>) -> Result<Self> {
-        if goal != Goal::LPolynomial && equation.characteristic != 0 {
+        if goal != Goal::LPolynomial && equation.base.characteristic() != 0 {
             fail!(
                 InvalidArgument,
                 "the matrix of Frobenius depends on a lift of the curve; give one over the rational field"

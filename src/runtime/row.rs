@@ -111,9 +111,18 @@ impl fmt::Debug for Number {
 /// The values of a [`Quantity`](crate::Quantity) at one prime.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Row {
-    pub(crate) key: u64,
-    pub(crate) is_bad: bool,
+    pub(crate) place: Place,
     values: Values,
+}
+
+/// Where a row belongs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Place {
+    GoodPrime(u64),
+    /// A prime that is bad for the equation.
+    BadPrime(u64),
+    /// The n of a Dirichlet coefficient.
+    Index(u64),
 }
 
 /// A lone value is not put on the heap, since such rows come by the million.
@@ -125,7 +134,12 @@ enum Values {
 }
 
 impl Row {
-    pub(crate) fn new(key: u64, values: impl IntoIterator<Item = Number>) -> Self {
+    /// A row at a good prime.
+    pub(crate) fn new(p: u64, values: impl IntoIterator<Item = Number>) -> Self {
+        Self::at(Place::GoodPrime(p), values)
+    }
+
+    pub(crate) fn at(place: Place, values: impl IntoIterator<Item = Number>) -> Self {
         let mut values = values.into_iter();
         let values = match (values.next(), values.next()) {
             (Some(only), None) => Values::One([only]),
@@ -133,7 +147,7 @@ impl Row {
                 Values::Several(first.into_iter().chain(second).chain(values).collect())
             }
         };
-        Self { key, is_bad: false, values }
+        Self { place, values }
     }
 
     /// Its values, or none if they are unknown.
@@ -141,18 +155,20 @@ impl Row {
         self.values().into_iter().flatten().map(Number::integer).collect()
     }
 
-    pub(crate) fn unknown(key: u64) -> Self {
-        Self { key, is_bad: false, values: Values::Unknown }
+    pub(crate) fn unknown(place: Place) -> Self {
+        Self { place, values: Values::Unknown }
     }
 
     /// The prime, or n for a Dirichlet coefficient.
     pub fn key(&self) -> u64 {
-        self.key
+        match self.place {
+            Place::GoodPrime(key) | Place::BadPrime(key) | Place::Index(key) => key,
+        }
     }
 
     /// Whether the prime is bad for the equation. Most quantities have no row at such a prime.
     pub fn is_bad(&self) -> bool {
-        self.is_bad
+        matches!(self.place, Place::BadPrime(_))
     }
 
     /// The numbers that follow the key in the command line's output, or `None` if the library
