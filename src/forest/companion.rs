@@ -6,7 +6,7 @@ use super::{chain, padic_chain};
 use crate::arith::Field;
 use crate::fft::{Context, Operand};
 use crate::intmat::digits::Digits;
-use crate::intmat::{List, Matrix, operand};
+use crate::intmat::{List, Matrix, Ring, operand};
 use crate::recurrence::Recurrence;
 use crate::runtime::error::Result;
 use crate::tuning;
@@ -48,7 +48,7 @@ impl Companion {
         let shape = Shape {
             order,
             rows,
-            terms: 1,
+            ring: Ring::INTEGERS,
             stride,
             growth: recurrence.growth(),
             has_common_factor: false,
@@ -66,13 +66,13 @@ impl Companion {
 
     /// Takes the steps over Z[D] / D^`terms`. The exponent of the stops must be `terms` too.
     pub fn with_terms(mut self, terms: usize) -> Self {
-        self.shape.terms = terms;
+        self.shape.ring = Ring::truncated(terms);
         self.shape.words = self.shape.rows * self.shape.order * padic_chain::slots(terms);
         self
     }
 
     fn lane(&self, block: &Block<'_>, group: &SharedVector<'_>, i: usize) -> padic_chain::Lane {
-        let (p, m) = (group.primes[i], self.shape.terms);
+        let (p, m) = (group.primes[i], self.shape.ring.terms);
         let scales = match block.divided {
             Some((factor, blocks)) => factor.restorers(blocks, &Integer::from(p).pow(m as u32)),
             None => vec![Integer::from(1); m],
@@ -102,7 +102,7 @@ impl Companion {
         leaf: usize,
         e: usize,
     ) -> impl Iterator<Item = Operand<'a>> {
-        let Shape { order: r, terms, .. } = self.shape;
+        let (r, terms) = (self.shape.order, self.shape.ring.terms);
         (0..r).flat_map(move |j| (0..r).map(move |i| leaves.entry(leaf, (i * terms + e) * r + j)))
     }
 
@@ -143,7 +143,7 @@ impl Companion {
     }
 
     fn finish_p_adic(&self, context: &Context, block: &Block<'_>, out: &mut [u64]) -> Result<()> {
-        let Shape { terms, words, .. } = self.shape;
+        let (terms, words) = (self.shape.ring.terms, self.shape.words);
         let (lanes, largest) = (context.isa.lanes(), block.primes[block.primes.len() - 1]);
         let digits = |entries: Vec<Operand<'_>>| Digits::new(&entries, largest);
         let rows: Vec<Digits> =
@@ -175,17 +175,17 @@ impl Track for Companion {
     }
 
     fn start(&self) -> Matrix {
-        Matrix::last_rows(self.shape.rows, self.shape.order, self.shape.terms)
+        Matrix::last_rows(self.shape.rows, self.shape.order, &self.shape.ring)
     }
 
     fn leaves(&self, context: &Context, first: u64, steps: u64, count: u64) -> Result<Vec<Matrix>> {
-        self.recurrence.leaves(context, self.shape.terms, first, steps, count)
+        self.recurrence.leaves(context, self.shape.ring.terms, first, steps, count)
     }
 
     /// Takes one prime to a lane. The rows go through the leaves that all primes of a vector
     /// have passed, and then through the remaining steps one by one.
     fn finish_block(&self, context: &Context, block: &Block<'_>, out: &mut [u64]) -> Result<()> {
-        match self.shape.terms {
+        match self.shape.ring.terms {
             1 => self.finish_modulo_p(context, block, out),
             _ => self.finish_p_adic(context, block, out),
         }
@@ -198,10 +198,10 @@ impl Track for Companion {
     fn common_factor(&self, steps: u64, last: u64) -> Option<CommonFactor> {
         self.shape
             .has_common_factor
-            .then(|| CommonFactor::new(&self.recurrence, self.shape.terms, steps, last))
+            .then(|| CommonFactor::new(&self.recurrence, self.shape.ring.terms, steps, last))
     }
 
     fn has_vector_leaves(&self, last: u64) -> bool {
-        self.recurrence.as_words(self.shape.terms, last).is_some()
+        self.recurrence.as_words(self.shape.ring.terms, last).is_some()
     }
 }

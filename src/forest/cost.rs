@@ -164,7 +164,7 @@ impl Layout {
         let tree = Tree {
             order: shape.order as f64,
             rows: shape.rows as f64,
-            terms: shape.terms as f64,
+            terms: shape.ring.terms as f64,
             product: length * shape.limbs_per_index(end),
             net_product: length * self.net_limbs(problem, shape, end),
             own: stops.modulus_limbs(&(indices.start..end)),

@@ -48,10 +48,10 @@ impl Layout {
 
     fn needs(&self, problem: &Problem, shape: &Shape, threads: usize) -> Needs {
         let (stops, order) = (&problem.stops, shape.order as f64);
-        let row = shape.terms as f64 * order;
+        let row = shape.ring.terms as f64 * order;
         let (entries, row_entries) = (order * row, shape.rows as f64 * row);
         // The coefficient of D^e has a shorter modulus.
-        let reduced_share = (shape.terms + 1) as f64 / 2.0 / shape.terms as f64;
+        let reduced_share = (shape.ring.terms + 1) as f64 / 2.0 / shape.ring.terms as f64;
         let indices = (self.most_blocks * self.block) as f64;
         let product =
             indices * self.net_limbs(problem, shape, stops.end()) + INTEGER_OVERHEAD_LIMBS;
@@ -86,7 +86,7 @@ impl Layout {
         let quotients =
             (3.0 * (group + product) * dividing).min(spectra / 4.0).max(3.0 * (group + product));
         // A block over Z[D] lists the pairs of digits that meet in a product.
-        let pairs = shape.terms.pow(4) as f64 / 6.0;
+        let pairs = shape.ring.terms.pow(4) as f64 / 6.0;
         let whole = stops.modulus_limbs(&(0..stops.end()));
         let in_memory = if self.scratch.is_some() { group } else { whole.max(group) };
         let tabled = self.forest_lengths(problem, shape).tabled();

@@ -85,11 +85,11 @@ impl Tasks {
         let is_whole = lists.len() == self.problem.tracks.len();
         let matrices = self.problem.shapes().zip(lists).map(|(shape, entries)| {
             let fits = [shape.rows, shape.order]
-                .map(|rows| rows * shape.terms * shape.order)
+                .map(|rows| rows * shape.ring.terms * shape.order)
                 .contains(&entries.len());
             (fits && is_whole).then_some(Matrix {
                 columns: shape.order,
-                terms: shape.terms,
+                ring: shape.ring.clone(),
                 entries,
             })
         });
@@ -238,7 +238,7 @@ impl Tasks {
             let shape = tree.track.shape();
             stored.push(tree.restore(&root, &mut || match words.integers()? {
                 entries if entries.len() == shape.entries() => {
-                    Ok(Matrix { columns: shape.order, terms: shape.terms, entries })
+                    Ok(Matrix { columns: shape.order, ring: shape.ring.clone(), entries })
                 }
                 _ => Err(words.damaged("a matrix has the wrong size")),
             })?);

@@ -6,7 +6,7 @@ use super::*;
 use crate::arith::primes::primes_in;
 use crate::arith::{Field, matrix};
 use crate::fft::Context;
-use crate::intmat::Matrix;
+use crate::intmat::{Matrix, Ring};
 use crate::recurrence::walk::Walk;
 use crate::recurrence::{Recurrence, bgs};
 use crate::runtime::error::Result;
@@ -167,7 +167,7 @@ impl Track for Factorial {
     }
 
     fn start(&self) -> Matrix {
-        Matrix::last_rows(1, 1, 1)
+        Matrix::last_rows(1, 1, &Ring::INTEGERS)
     }
 
     fn leaves(&self, _: &Context, first: u64, steps: u64, count: u64) -> Result<Vec<Matrix>> {
@@ -194,7 +194,7 @@ fn a_forest_finds_the_wilson_primes() {
     let shape = Shape {
         order: 1,
         rows: 1,
-        terms: 1,
+        ring: Ring::INTEGERS,
         stride: 1,
         growth: 0.0,
         has_common_factor: false,

@@ -6,7 +6,7 @@
 
 use super::common_factor::CommonFactor;
 use crate::fft::Context;
-use crate::intmat::{List, Matrix};
+use crate::intmat::{List, Matrix, Ring};
 use crate::runtime::error::Result;
 use crate::tuning;
 use rug::Integer;
@@ -18,8 +18,8 @@ pub struct Shape {
     pub order: usize,
     /// The rows that are multiplied by the steps.
     pub rows: usize,
-    /// The entries lie in Z[D] / D^`terms`.
-    pub terms: usize,
+    /// The ring of the entries.
+    pub ring: Ring,
     /// The steps for each index.
     pub stride: u64,
     /// About how many bits step k adds to a product, less log2(k).
@@ -37,7 +37,7 @@ impl Shape {
 
     /// The integers in a square matrix.
     pub(super) fn entries(&self) -> usize {
-        self.terms * self.order.pow(2)
+        self.ring.terms * self.order.pow(2)
     }
 
     /// The bytes of one entry's table of differences, for runs of so many steps near an index. Its
@@ -56,7 +56,7 @@ impl Shape {
     /// A number in proportion to the track's cost up to an index.
     pub fn weight(&self, index: u64) -> f64 {
         self.limbs_per_index(index)
-            * self.terms as f64
+            * self.ring.terms as f64
             * (self.order as f64).powf(tuning::ORDER_EXPONENT)
     }
 }

@@ -9,6 +9,7 @@ mod kronecker;
 mod limbs;
 mod list;
 mod product;
+mod ring;
 mod sequence;
 #[cfg(test)]
 mod tests;
@@ -19,6 +20,7 @@ pub use kronecker::convolutions;
 pub use limbs::{from_twos_complement, operand};
 pub use list::List;
 pub use product::mul;
+pub use ring::Ring;
 pub use sequence::Sequence;
 
 use crate::fft::Context;
@@ -32,33 +34,34 @@ pub fn discard(context: &Context, integers: Vec<impl Borrow<Integer> + Send>) ->
     context.map(shared, integers, |_| Ok(())).map(drop)
 }
 
-/// A matrix over Z[D] / D^`terms`, which for one term is a matrix of integers.
+/// A matrix over a [`Ring`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Matrix {
     pub columns: usize,
-    pub terms: usize,
-    /// By row, then by power of D, then by column.
+    pub ring: Ring,
+    /// By row, then by power of X, then by column.
     pub entries: Vec<Integer>,
 }
 
 impl Matrix {
     /// The last `rows` rows of the r x r identity.
-    pub fn last_rows(rows: usize, r: usize, terms: usize) -> Self {
+    pub fn last_rows(rows: usize, r: usize, ring: &Ring) -> Self {
+        let terms = ring.terms;
         let row = |i: usize| (0..terms * r).map(move |at| Integer::from(at == i));
-        Self { columns: r, terms, entries: (r - rows..r).flat_map(row).collect() }
+        Self { columns: r, ring: ring.clone(), entries: (r - rows..r).flat_map(row).collect() }
     }
 
-    /// A matrix with the same columns and terms.
+    /// A matrix with the same columns and ring.
     pub fn with_entries(&self, entries: Vec<Integer>) -> Self {
-        Self { columns: self.columns, terms: self.terms, entries }
+        Self { columns: self.columns, ring: self.ring.clone(), entries }
     }
 
-    /// The coefficients of D^e, row by row.
+    /// The coefficients of X^e, row by row.
     pub fn term(&self, e: usize) -> impl Iterator<Item = &Integer> {
-        self.entries.chunks(self.columns).skip(e).step_by(self.terms).flatten()
+        self.entries.chunks(self.columns).skip(e).step_by(self.ring.terms).flatten()
     }
 
-    /// The matrix of this shape whose coefficients of D^e are `change(e, those of entries)`. The
+    /// The matrix of this shape whose coefficients of X^e are `change(e, those of entries)`. The
     /// `entries` stand for its own, which may have been taken out of it.
     pub fn map_terms<T>(
         &self,
@@ -67,13 +70,13 @@ impl Matrix {
     ) -> Result<Self> {
         let count = entries.len();
         let mut terms: Vec<_> =
-            (0..self.terms).map(|_| Vec::with_capacity(count / self.terms)).collect();
-        entries.enumerate().for_each(|(at, x)| terms[at / self.columns % self.terms].push(x));
+            (0..self.ring.terms).map(|_| Vec::with_capacity(count / self.ring.terms)).collect();
+        entries.enumerate().for_each(|(at, x)| terms[at / self.columns % self.ring.terms].push(x));
         let terms = terms.into_iter().enumerate().map(|(e, own)| Ok(change(e, own)?.into_iter()));
         let mut terms = terms.collect::<Result<Vec<_>>>()?;
         let mut entries = Vec::with_capacity(count);
         for at in 0..count / self.columns {
-            entries.extend(terms[at % self.terms].by_ref().take(self.columns));
+            entries.extend(terms[at % self.ring.terms].by_ref().take(self.columns));
         }
         Ok(self.with_entries(entries))
     }

@@ -260,10 +260,28 @@ fn in_halves(
     context.map(false, parts, |(low, high)| Ok((high << (64 * half)) + low))
 }
 
+/// Rows times B over any ring, as one product of integer matrices. The coefficient of X^e in place
+/// i of a row meets X^e times row i of B, which is already reduced.
+fn over_the_integers(context: &Context, rows: &[Operand<'_>], b: &Matrix) -> Result<Vec<Integer>> {
+    let width = b.ring.terms * b.columns;
+    let mut multiples: Vec<Vec<Integer>> = Vec::new();
+    for _ in 1..b.ring.terms {
+        let last = multiples.last().unwrap_or(&b.entries);
+        multiples.push(last.chunks(width).flat_map(|row| b.ring.times_x(row)).collect());
+    }
+    let all = || [&b.entries].into_iter().chain(&multiples).flatten();
+    let columns: Vec<_> =
+        (0..width).flat_map(|j| all().skip(j).step_by(width)).map(operand).collect();
+    by_columns(context, rows, &columns, columns.len() / width)
+}
+
 /// The entries of A B.
 pub fn matrices(context: &Context, a: &Matrix, b: &Matrix) -> Result<Vec<Integer>> {
-    let (inner, terms) = (a.columns, a.terms);
+    let (inner, terms) = (a.columns, a.ring.terms);
     let rows: Vec<_> = a.entries.iter().map(operand).collect();
+    if !a.ring.is_truncated() {
+        return over_the_integers(context, &rows, b);
+    }
     let column = |j: usize| {
         (0..terms * inner)
             .map(move |at| operand(&b.entries[(at % inner * terms + at / inner) * b.columns + j]))

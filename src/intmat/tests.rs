@@ -32,11 +32,11 @@ fn matrix(
             integer(rng, limbs, style) * [-1, 1][rng.usize(..2)]
         }
     };
-    Matrix { columns, terms: 1, entries: (0..rows * columns).map(entry).collect() }
+    Matrix { columns, ring: Ring::INTEGERS, entries: (0..rows * columns).map(entry).collect() }
 }
 
 fn check_product(context: &Context, a: &Matrix, b: &Matrix) {
-    let (k, n, terms) = (a.columns, b.columns, a.terms);
+    let (k, n, terms) = (a.columns, b.columns, a.ring.terms);
     let entry = |at: usize| -> Integer {
         let (i, e, j) = (at / (terms * n), at / n % terms, at % n);
         let term = |l: usize, d: usize| {
@@ -78,8 +78,14 @@ fn unbalanced_products_in_any_workspace() {
             let [m, k, n] = [(); 3].map(|()| rng.usize(1..5));
             let [left, right] = [(); 2].map(|()| 2f64.powf(rng.f64() * 12.0) as usize);
             let terms = rng.usize(1..4);
-            let a = Matrix { terms, ..matrix(&mut rng, m * terms, k, left, None) };
-            let b = Matrix { terms, ..matrix(&mut rng, k * terms, n, right, None) };
+            let a = Matrix {
+                ring: Ring::truncated(terms),
+                ..matrix(&mut rng, m * terms, k, left, None)
+            };
+            let b = Matrix {
+                ring: Ring::truncated(terms),
+                ..matrix(&mut rng, k * terms, n, right, None)
+            };
             check_product(&context, &a, &b);
         }
     }
@@ -162,5 +168,26 @@ fn a_sequence_has_the_values_of_its_polynomials() {
                 assert!(*got.matrices() == want, "{:?} {degree}", context.isa);
             }
         }
+    }
+}
+
+/// Sending X to a root of the modulus, modulo any number, respects products.
+#[test]
+fn a_product_over_an_order_specialises_to_products_of_integers() {
+    let (mut rng, context) = (Rng::with_seed(54), Context::each(1 << 24).next().unwrap());
+    let (ring, root) = (Ring::modulo(&[7, -3, 2].map(Integer::from)), Integer::from(1) << 90u32);
+    let modulus: Integer = ((root.clone() + 2) * &root - 3) * &root + 7;
+    let at_root = |a: &Matrix| {
+        let terms = a.term(0).zip(a.term(1)).zip(a.term(2));
+        let entries =
+            terms.map(|((c, b), a)| ((a.clone() * &root + b) * &root + c).modulo(&modulus));
+        Matrix { columns: a.columns, ring: Ring::INTEGERS, entries: entries.collect() }
+    };
+    for limbs in [1, 300] {
+        let a = Matrix { ring: ring.clone(), ..matrix(&mut rng, 2 * 3, 4, limbs, None) };
+        let b = Matrix { ring: ring.clone(), ..matrix(&mut rng, 4 * 3, 5, limbs, None) };
+        let want = at_root(&a).times(&context, &at_root(&b)).unwrap().entries;
+        let want: Vec<Integer> = want.into_iter().map(|x| x.modulo(&modulus)).collect();
+        assert_eq!(at_root(&a.times(&context, &b).unwrap()).entries, want);
     }
 }

@@ -5,7 +5,7 @@
 
 use super::leaves::{LEAF_COEFFICIENT_BOUND, LEAF_PRODUCTS, Leaves, leaf_products};
 use crate::fft::Context;
-use crate::intmat::{Matrix, from_twos_complement};
+use crate::intmat::{Matrix, Ring, from_twos_complement};
 use crate::runtime::error::Result;
 use rug::Integer;
 
@@ -59,10 +59,13 @@ impl Recurrence {
         let Some(words) = self.as_words(terms, first + count * steps) else {
             return context.map(true, starts, |start| self.product(context, terms, start, steps));
         };
-        let r = self.order();
+        let (r, ring) = (self.order(), Ring::truncated(terms));
         let groups = context.map(true, starts.chunks(context.isa.lanes()), |starts| {
-            let empty =
-                |_| Matrix { columns: r, terms, entries: Vec::with_capacity(terms * r * r) };
+            let empty = |_| Matrix {
+                columns: r,
+                ring: ring.clone(),
+                entries: Vec::with_capacity(terms * r * r),
+            };
             let mut products: Vec<Matrix> = starts.iter().map(empty).collect();
             let leaves = Leaves { coefficients: &words, terms, starts, steps: steps as usize };
             leaf_products(context.isa, &leaves, &mut |run, limbs| {
@@ -79,7 +82,7 @@ impl Recurrence {
         let r = self.order();
         let mut values: Vec<_> =
             self.coefficients.iter().map(|c| c[1].clone() * first + &c[0]).collect();
-        let mut product = Matrix::last_rows(r, r, terms);
+        let mut product = Matrix::last_rows(r, r, &Ring::truncated(terms));
         let mut last = Integer::new();
         for _ in 0..steps {
             context.control.check()?;
