@@ -8,7 +8,7 @@ PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 CLI := target/release/hassewitt
 VENV := target/venv
-SOURCES := $(shell find src -name '*.rs') Cargo.toml Cargo.lock
+SOURCES := $(shell find src -name '*.rs' -o -name '*.c') build.rs cbindgen.toml Cargo.toml Cargo.lock
 GLUE := $(wildcard sage/src/hassewitt/*.*) setup.py pyproject.toml MANIFEST.in include/hassewitt.h
 NEED := scripts/need
 export PYTHON
@@ -129,7 +129,8 @@ test-aarch64:
 	scripts/test-aarch64
 
 header:
-	cargo test --locked --test rust the_committed_header || cp target/tmp/hassewitt.h include/hassewitt.h
+	folder=$$(cargo check --locked --message-format json | sed -n 's|.*"out_dir":"\(.*/build/hassewitt-[^"]*\)".*|\1|p') \
+	    && cp "$$folder/hassewitt.h" include/hassewitt.h
 
 sage:
 	@$(NEED) cargo cc m4

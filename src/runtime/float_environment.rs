@@ -9,47 +9,27 @@ use std::cell::Cell;
 use std::ffi::c_int;
 use std::hint::black_box;
 
-/// Room for C's `fenv_t`, which takes at most 32 bytes on the systems that we know.
-#[derive(Clone, Copy)]
-#[repr(C, align(16))]
-struct Environment([u8; 128]);
-
+// They are in float_environment.c, which keeps the host's environment for each thread.
 unsafe extern "C" {
-    fn fegetenv(environment: *mut Environment) -> c_int;
-    fn fesetenv(environment: *const Environment) -> c_int;
-    #[cfg(target_vendor = "apple")]
-    static _FE_DFL_ENV: u8;
-    #[cfg(not(any(target_vendor = "apple", target_os = "linux")))]
-    static __fe_dfl_env: u8;
-}
-
-/// C's `FE_DFL_ENV`.
-fn default_environment() -> *const Environment {
-    #[cfg(target_os = "linux")]
-    return std::ptr::without_provenance(usize::MAX);
-    #[cfg(target_vendor = "apple")]
-    return (&raw const _FE_DFL_ENV).cast();
-    #[cfg(not(any(target_vendor = "apple", target_os = "linux")))]
-    return (&raw const __fe_dfl_env).cast();
+    safe fn hassewitt_enter_default_environment() -> c_int;
+    fn hassewitt_restore_hosts_environment() -> c_int;
 }
 
 thread_local! {
-    /// The host's environment, for as long as this thread is in the default one on our behalf.
-    static HOSTS: Cell<Option<Environment>> = const { Cell::new(None) };
+    /// Whether this thread is in the default environment on our behalf.
+    static IS_OURS: Cell<bool> = const { Cell::new(false) };
 }
 
 fn enter_default() {
-    let mut hosts = Environment([0; 128]);
-    // SAFETY: `hosts` has room for an environment, and the other pointer is `FE_DFL_ENV`.
-    let failed = unsafe { fegetenv(&mut hosts) != 0 || fesetenv(default_environment()) != 0 };
-    assert!(!failed, "the floating-point environment cannot be set");
-    HOSTS.set(Some(hosts));
+    let status = hassewitt_enter_default_environment();
+    assert!(status == 0, "the floating-point environment cannot be set");
+    IS_OURS.set(true);
 }
 
 fn leave_default() {
-    if let Some(hosts) = HOSTS.take() {
-        // SAFETY: `fegetenv` wrote it.
-        unsafe { fesetenv(&hosts) };
+    if IS_OURS.replace(false) {
+        // SAFETY: `enter_default` has saved an environment on this thread.
+        unsafe { hassewitt_restore_hosts_environment() };
     }
 }
 
@@ -69,7 +49,7 @@ fn followed_by<T>(work: impl FnOnce() -> T, after: fn()) -> T {
 
 /// Runs `work` in the default environment, and puts the caller's back, flags included.
 pub fn in_default<T>(work: impl FnOnce() -> T) -> T {
-    if HOSTS.get().is_some() {
+    if IS_OURS.get() {
         return followed_by(work, || ());
     }
     enter_default();
@@ -78,7 +58,7 @@ pub fn in_default<T>(work: impl FnOnce() -> T) -> T {
 
 /// Runs the host's own code in the host's environment. What it changes there stays changed.
 pub fn in_hosts<T>(callback: impl FnOnce() -> T) -> T {
-    if HOSTS.get().is_none() {
+    if !IS_OURS.get() {
         return callback();
     }
     leave_default();

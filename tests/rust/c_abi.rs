@@ -37,13 +37,7 @@ fn run(wrapper: &[&str], source: &str, arguments: &[&str]) -> String {
 
 #[test]
 fn the_committed_header_is_the_generated_one() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let config = cbindgen::Config::from_file(root.join("cbindgen.toml")).unwrap();
-    let builder =
-        cbindgen::Builder::new().with_config(config).with_src(root.join("src/ffi/mod.rs"));
-    let generated = Path::new(env!("CARGO_TARGET_TMPDIR")).join("hassewitt.h");
-    builder.generate().unwrap().write_to_file(&generated);
-    assert!(HEADER == std::fs::read_to_string(generated).unwrap(), "run `make header`");
+    assert!(HEADER == include_str!(concat!(env!("OUT_DIR"), "/hassewitt.h")), "run `make header`");
 }
 
 /// The header's declarations and constants, without comments or layout.
