@@ -425,7 +425,7 @@ void hw_bytes_free(struct hw_bytes *bytes);
 const char *hw_last_error(void);
 
 /**
- * The library's version, such as "0.1.0".
+ * The library's version, as "major.minor.patch".
  */
 const char *hw_version(void);
 

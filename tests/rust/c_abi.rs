@@ -137,3 +137,11 @@ fn the_examples_run() {
     );
     assert!(run(&[], "examples/iterator.cpp", &[]).starts_with("3: -3\n5: -2\n7: -7\n11: 2\n"));
 }
+
+/// Every front takes its version from Cargo.toml, but Julia's package manager reads its own file.
+#[test]
+fn julia_and_the_changelog_have_the_version_of_the_crate() {
+    let version = env!("CARGO_PKG_VERSION");
+    assert!(include_str!("../../julia/Project.toml").contains(&format!("version = \"{version}\"")));
+    assert!(include_str!("../../CHANGELOG.md").contains(&format!("## {version}\n")));
+}
