@@ -78,7 +78,10 @@ def main() -> None:
         now = read(found[2])
         values = [read(v) for v in listed.split(",")] if listed else [type(now)(now / 2), 2 * now]
         variants = [source[: found.start(2)] + str(v) + source[found.end(2) :] for v in values]
-        binaries = [present, *(build(f"variant{i}", (path, text)) for i, text in enumerate(variants))]
+        binaries = [
+            present,
+            *(build(f"variant{i}", (path, text)) for i, text in enumerate(variants)),
+        ]
         print(name, now, *values, flush=True)
         for words in CASES.get(name, RANGES):
             if name in THREADED:

@@ -1,4 +1,4 @@
-//! Frobenius on de Rham cohomology modulo a power of p, in any genus. `docs/algorithms.md`
+//! Frobenius on de Rham cohomology modulo a power of p, in any genus. `docs/methods/frobenius.md`
 //! derives the method and its precision.
 //!
 //! The power series s = (phi / phi_0)^(-1/2) satisfies the recurrence of the Hasse-Witt matrices

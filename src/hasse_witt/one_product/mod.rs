@@ -1,5 +1,5 @@
 //! W_p from the one r x r product P = M_(t+1) ... M_n, where n = (p-1)/2 and t = ceil(r/2).
-//! `docs/algorithms.md` has the proof and a worked example, and `plain` is the slow twin.
+//! `docs/methods/one-product.md` has the proof and a worked example, and `plain` is the slow twin.
 //!
 //! 1. With L = (2 phi_0)^(n-t) n!/t!, the matrix Q = P / L takes the window v_t to v_n.
 //! 2. Reflection gives the other half of the period: B(t) v_(p-t-1) = Q B(n) v_n, as columns,

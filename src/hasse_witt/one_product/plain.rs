@@ -88,7 +88,7 @@ fn the_fast_code_matches_its_twin_and_the_twin_the_definition() {
     assert!(tested > 300);
 }
 
-/// The example of `docs/algorithms.md`.
+/// The example of `docs/methods/one-product.md`.
 #[test]
 fn the_worked_example() {
     let (field, phi) = (Field::new(11), [1, 1, 0, 1]);
