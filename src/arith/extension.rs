@@ -136,6 +136,33 @@ impl Extension {
         a.iter().rev().fold(self.of(&[]), |value, c| self.add(&self.mul(&value, x), c))
     }
 
+    pub fn square_root_in_characteristic_two(&self, a: &[u64]) -> Element {
+        (1..self.degree).fold(a.to_vec(), |power, _| self.mul(&power, &power))
+    }
+
+    /// The sum of two polynomials.
+    pub fn plus(&self, a: &[Element], b: &[Element]) -> Polynomial {
+        let zero = self.of(&[]);
+        let term = |i: usize| self.add(a.get(i).unwrap_or(&zero), b.get(i).unwrap_or(&zero));
+        trimmed((0..a.len().max(b.len())).map(term).collect())
+    }
+
+    /// The product of two polynomials.
+    pub fn times(&self, a: &[Element], b: &[Element]) -> Polynomial {
+        let mut product = vec![self.of(&[]); a.len() + b.len()];
+        for (i, x) in a.iter().enumerate() {
+            product[i..]
+                .iter_mut()
+                .zip(b)
+                .for_each(|(sum, y)| *sum = self.add(sum, &self.mul(x, y)));
+        }
+        trimmed(product)
+    }
+
+    pub fn derivative(&self, a: &[Element]) -> Polynomial {
+        trimmed(a.iter().zip(0..).skip(1).map(|(c, i)| self.scale(c, i)).collect())
+    }
+
     fn monic(&self, a: &[Element]) -> Polynomial {
         let Some(top) = a.last() else { return Vec::new() };
         let inverse = self.pow(top, (-1).into());
@@ -155,7 +182,7 @@ impl Extension {
     }
 
     /// Monic, for a != 0.
-    fn gcd(&self, a: &[Element], b: &[Element]) -> Polynomial {
+    pub fn gcd(&self, a: &[Element], b: &[Element]) -> Polynomial {
         let (mut a, mut b) = (self.monic(a), self.monic(b));
         while !b.is_empty() {
             (b, a) = (self.monic(&self.div_rem(&a, &b).1), b);
@@ -170,16 +197,7 @@ impl Extension {
         monic: &[Element],
         control: &Control,
     ) -> Result<Polynomial> {
-        let times = |a: &[Element], b: &[Element]| {
-            let mut product = vec![self.of(&[]); a.len() + b.len()];
-            for (i, x) in a.iter().enumerate() {
-                product[i..]
-                    .iter_mut()
-                    .zip(b)
-                    .for_each(|(sum, y)| *sum = self.add(sum, &self.mul(x, y)));
-            }
-            self.div_rem(&product, monic).1
-        };
+        let times = |a: &[Element], b: &[Element]| self.div_rem(&self.times(a, b), monic).1;
         (0..exponent.significant_bits()).rev().try_fold(vec![self.of(&[1])], |power, bit| {
             control.check()?;
             let square = times(&power, &power);
@@ -208,9 +226,7 @@ impl Extension {
             return Ok(self.less_power(self.power_modulo(&random, &half, part, control)?, 0));
         }
         (1..self.degree * degree).try_fold(trimmed(random.clone()), |trace, _| {
-            let mut next = self.power_modulo(&trace, &2.into(), part, control)?;
-            next.resize(random.len(), self.of(&[]));
-            Ok(trimmed(next.iter().zip(&random).map(|(a, b)| self.add(a, b)).collect()))
+            Ok(self.plus(&self.power_modulo(&trace, &2.into(), part, control)?, &random))
         })
     }
 
@@ -243,9 +259,7 @@ impl Extension {
 
     /// The irreducible factors that divide a polynomial more than once.
     pub fn repeated_factors(&self, a: &[Element], control: &Control) -> Result<Vec<Polynomial>> {
-        let derivative =
-            trimmed(a.iter().zip(0..).skip(1).map(|(c, i)| self.scale(c, i)).collect());
-        self.factors(&self.gcd(a, &derivative), control)
+        self.factors(&self.gcd(a, &self.derivative(a)), control)
     }
 
     /// A polynomial without any of a monic factor, and how often that divided it.

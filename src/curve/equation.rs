@@ -176,7 +176,7 @@ impl Equation {
 
 /// f and h with F = 4f + h^2 and the coefficients of h in {0, 1}, if there are such. Any other
 /// choice adds an integer polynomial to y.
-pub fn split(form: &[Integer]) -> Option<(Vec<Integer>, Vec<Integer>)> {
+fn split(form: &[Integer]) -> Option<(Vec<Integer>, Vec<Integer>)> {
     let h: Vec<u64> = form.iter().step_by(2).map(|c| u64::from(c.is_odd())).collect();
     let square = |k: usize| (0..=k).filter_map(|i| Some(h.get(i)? * h.get(k - i)?)).sum::<u64>();
     let f = form.iter().enumerate().map(|(k, c)| {
@@ -186,13 +186,13 @@ pub fn split(form: &[Integer]) -> Option<(Vec<Integer>, Vec<Integer>)> {
 }
 
 /// The same modulo 2, for a form that has them.
-pub fn split_modulo_two(form: &[Integer]) -> (Vec<u64>, Vec<u64>) {
+fn split_modulo_two(form: &[Integer]) -> (Vec<u64>, Vec<u64>) {
     let (f, h) = split(form).expect("the form comes from an equation");
     (Field::new(2).of_integers(&f), Field::new(2).of_integers(&h))
 }
 
 /// A singular point has h = 0 and h'^2 f = f'^2, and likewise at infinity.
-pub fn is_smooth_modulo_two(form: &[Integer]) -> bool {
+fn is_smooth_modulo_two(form: &[Integer]) -> bool {
     let (field, g) = (Field::new(2), form.len() / 2 - 1);
     let (f, h) = split_modulo_two(form);
     let smooth_at_infinity = h[g + 1] == 1 || h[g] * f[2 * g + 2] != f[2 * g + 1];

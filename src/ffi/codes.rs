@@ -89,7 +89,7 @@ pub enum hw_quantity_code {
 pub enum hw_row_flag {
     /// The prime is bad for the equation.
     HW_ROW_BAD = 1,
-    /// The library cannot prove what the values are. They read as 0.
+    /// The library cannot prove all the values. Those that it cannot prove read as 0.
     HW_ROW_UNKNOWN = 2,
 }
 

@@ -20,8 +20,7 @@ pub struct hw_rows {
 /// The values of each row, with zeros for those that are unknown.
 fn numbers(rows: &[Row], width: usize) -> impl Iterator<Item = &Number> {
     static ZERO: Number = Number::ZERO;
-    rows.iter()
-        .flat_map(move |row| (0..width).map(|i| row.values().map_or(&ZERO, |values| &values[i])))
+    rows.iter().flat_map(move |row| (0..width).map(|i| row.value(i).unwrap_or(&ZERO)))
 }
 
 impl hw_rows {
@@ -81,13 +80,20 @@ pub extern "C" fn hw_rows_values(rows: Option<&hw_rows>) -> *const i64 {
     rows.map_or(std::ptr::null(), |rows| rows.values.as_ptr())
 }
 
+/// 1 if a value is proved, and 0 if it is not or there is no such value. In a row of "reduction" with
+/// the flag HW_ROW_UNKNOWN, the ranks are most often proved.
+#[unsafe(no_mangle)]
+pub extern "C" fn hw_rows_is_known(rows: Option<&hw_rows>, row: usize, column: usize) -> i32 {
+    rows.and_then(|rows| rows.rows.get(row)?.value(column)).is_some().into()
+}
+
 /// One value in decimal, or "?" if it is unknown, or NULL if there is no such value.
 #[unsafe(no_mangle)]
 pub extern "C" fn hw_rows_text(rows: Option<&hw_rows>, row: usize, column: usize) -> *const c_char {
     let Some(all) = rows.filter(|all| row < all.rows.len() && column < all.width) else {
         return std::ptr::null();
     };
-    if all.rows[row].values().is_none() {
+    if all.rows[row].value(column).is_none() {
         return c"?".as_ptr();
     }
     let texts = all

@@ -8,7 +8,7 @@ use crate::curve::Equation;
 use crate::engine::{Algorithm, Alone, Finished, ForestMethod, Price, Solver};
 use crate::fft::Context;
 use crate::forest::Problem;
-use crate::reduction::{euler_factor, is_known_at_two, weights};
+use crate::reduction::{euler_factor, weights};
 use crate::runtime::error::{Error, ErrorKind, Result, fail};
 use crate::runtime::row::{Number, Place, Row};
 use crate::tuning;
@@ -29,9 +29,6 @@ pub struct Euler {
     /// For the good odd primes that need no more than most do.
     most: Arc<dyn Solver>,
 }
-
-/// Up to this genus, the points at 2 are counted in no time.
-const QUICK_GENUS_AT_TWO: usize = 6;
 
 fn unproved(p: u64) -> Error {
     let way = format!(
@@ -71,11 +68,6 @@ impl Euler {
             None => lpolynomials(equation, &(3..primes.end.max(4)))?,
             Some(_) => FromMatrices::solver(equation, Derived::Trace),
         };
-        // The one factor that is often missing is refused before any work, where that is quick.
-        let needs_two = last.is_some() && primes.contains(&2) && !given.contains_key(&2);
-        if needs_two && equation.genus <= QUICK_GENUS_AT_TWO && !is_known_at_two(equation)? {
-            return Err(unproved(2));
-        }
         Ok(Arc::new(Self { equation: equation.clone(), given: given.clone(), last, most }))
     }
 

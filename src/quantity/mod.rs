@@ -4,6 +4,7 @@ mod euler;
 mod from_matrices;
 mod lpolynomials;
 mod p_adic;
+mod reduction;
 mod table;
 
 pub use table::Part;

@@ -5,6 +5,7 @@ use super::euler::Euler;
 use super::from_matrices::{Derived, FromMatrices};
 use super::lpolynomials::lpolynomials;
 use super::p_adic::{self, PAdic};
+use super::reduction::Reductions;
 use crate::curve::Equation;
 use crate::engine::Solver;
 use crate::runtime::error::Result;
@@ -144,5 +145,16 @@ pub static TABLE: &[Description] = &[
         solver: |quantity, curve, primes| {
             Euler::solver(curve, &quantity.given, primes, Some(primes.end - 1))
         },
+    },
+    Description {
+        name: c"reduction",
+        command: "reduction",
+        summary: "At every prime: p,exponent of the conductor,abelian rank,toric rank, with ? if unproved",
+        takes_precision: false,
+        takes_euler_factors: false,
+        is_series: false,
+        parts: |_| vec![part("exponent", &[]), part("abelian_rank", &[]), part("toric_rank", &[])],
+        why_no_row: |_, _| None,
+        solver: |_, curve, _| Ok(Arc::new(Reductions(curve.clone()))),
     },
 ];

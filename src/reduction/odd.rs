@@ -8,29 +8,32 @@
 //! - Otherwise they give one component, which may have positive genus.
 //!
 //! An edge splits if F is a constant times a square along it. The loops of the fibre's graph are the
-//! split edges less the split vertices. Nothing here asks whether the roots are tamely ramified.
+//! split edges less the split vertices. None of that asks whether the roots are tamely ramified.
+//!
+//! The same polygons give the wild part of the conductor, by the theorem of the index (Ore; Guardia,
+//! Montes and Nart).
 
+use super::discriminant::discriminant;
+use super::fibre::{Component, Fibre, Orbit};
 use super::valuation::{Chain, Integral, Leading, Slope, expansion};
 use crate::arith::Field;
-use crate::arith::extension::{Extension, Polynomial};
+use crate::arith::extension::Polynomial;
 use crate::runtime::control::Control;
 use crate::runtime::error::Result;
 use rug::Integer;
 use rug::ops::Pow;
 use std::rc::Rc;
 
-/// A Galois orbit of split edges or vertices. It stands for 1 - `sign` T^`degree`.
-pub struct Orbit {
-    pub degree: usize,
-    pub sign: i64,
-}
-
+/// All that the walk finds.
 #[derive(Default)]
-pub struct Fibre {
-    /// The curves y^2 = a squarefree polynomial, of positive genus, with their fields.
-    pub components: Vec<(Extension, Polynomial)>,
-    pub edges: Vec<Orbit>,
-    pub vertices: Vec<Orbit>,
+pub struct Tree {
+    pub fibre: Fibre,
+    /// Whether p divides the index of ramification of some root.
+    is_wild: bool,
+    /// The order at p of the index of Z_p[x]/F in the integers of Q_p[x]/F.
+    index: i64,
+    /// The sum of the degrees of the residue fields of Q_p[x]/F.
+    residue_degrees: usize,
 }
 
 /// Some roots of F that are nearer to those of a key than to any others.
@@ -98,7 +101,15 @@ fn with_integral_roots(form: &[Integer], p: u64) -> Integral {
         .collect()
 }
 
-impl Fibre {
+/// The points with whole coordinates under a side of a polygon, and above the line of slope -`depth`
+/// through the polygon's last corner. Those at x = 0 and at the side's right end are left out.
+fn points_under(side: &[&(usize, Leading)], last: &(usize, Leading), depth: i64) -> i64 {
+    let [(i, left), (j, right)] = [side[0], side[1]].map(|(x, term)| (*x as i64, term.power));
+    let height = |x: i64| right + (left - right) * (j - x) / (j - i);
+    (i.max(1)..j).map(|x| height(x) - last.1.power - depth * (last.0 as i64 - x)).sum()
+}
+
+impl Tree {
     /// Takes in the vertex of one side of a polygon, and gives the clusters below it.
     fn visit(
         &mut self,
@@ -115,9 +126,11 @@ impl Fibre {
             residual.resize((j - terms[0].0) / slope.e as usize, k.of(&[]));
             residual.push(term.unit.clone());
         }
-        let mut below = Vec::new();
+        self.is_wild |= (slope.e as u64).is_multiple_of(k.field.p);
+        let (mut below, mut simple_roots) = (Vec::new(), residual.len() - 1);
         for direction in k.repeated_factors(&residual, control)? {
             let size = k.without(residual.clone(), &direction).1;
+            simple_roots -= size * (direction.len() - 1);
             residual = (0..size / 2 * 2).fold(residual, |rest, _| k.div_rem(&rest, &direction).0);
             // A key of the same degree takes the place of the last one.
             let is_step = slope.e > 1 || direction.len() > 2;
@@ -126,7 +139,7 @@ impl Fibre {
                 chain: next,
                 key: chain.next_key(key, slope, &direction),
                 size: Some(size),
-                depth: slope.h,
+                depth: slope.h * slope.e * (direction.len() - 1) as i64,
                 repeats: if !is_step && cluster.size == Some(size) {
                     cluster.repeats + 1
                 } else {
@@ -134,14 +147,22 @@ impl Fibre {
                 },
             });
         }
+        self.residue_degrees += k.degree * simple_roots;
         if shift % 2 != 0 {
             residual.insert(0, k.of(&[]));
         }
         match residual.len() - 1 {
             _ if value % 2 != 0 => {}
-            0 => self.vertices.push(Orbit { degree: k.degree, sign: k.character(&residual[0]) }),
+            0 => self
+                .fibre
+                .vertices
+                .push(Orbit { degree: k.degree, sign: k.character(&residual[0]) }),
             1 | 2 => {}
-            _ => self.components.push((k.clone(), residual)),
+            _ => self.fibre.components.push(Component {
+                field: k.clone(),
+                f: residual,
+                h: Vec::new(),
+            }),
         }
         Ok(below)
     }
@@ -149,7 +170,7 @@ impl Fibre {
     /// For y^2 = `form`, which has an odd number of coefficients.
     pub fn new(form: &[Integer], field: Field, control: &Control) -> Result<Self> {
         let polynomial = with_integral_roots(form, field.p);
-        let mut fibre = Self::default();
+        let mut tree = Self::default();
         let mut pending = vec![Cluster {
             chain: Chain::new(field),
             key: vec![0.into(), 1.into()],
@@ -179,15 +200,34 @@ impl Fibre {
             for (_, term) in
                 corners.iter().filter(|(j, term)| is_edge(*j) && j % 2 == 0 && term.power % 2 == 0)
             {
-                fibre.edges.push(Orbit { degree: k.degree, sign: k.character(&term.unit) });
+                tree.fibre.edges.push(Orbit { degree: k.degree, sign: k.character(&term.unit) });
             }
+            // The key itself may be a factor of F.
+            tree.residue_degrees += k.degree * terms[0].0;
             for side in corners.windows(2) {
+                let points = points_under(side, corners[corners.len() - 1], cluster.depth);
+                tree.index += k.degree as i64 * points;
                 let ((i, left), (j, right)) = (side[0], side[1]);
                 let slope = Slope::new(left.power - right.power, (j - i) as i64);
                 let from_left = &terms[terms.partition_point(|(at, _)| at < i)..];
-                pending.extend(fibre.visit(&cluster, slope, from_left, control)?);
+                pending.extend(tree.visit(&cluster, slope, from_left, control)?);
             }
         }
-        Ok(fibre)
+        Ok(tree)
+    }
+
+    /// The sum, over the fields K of Q_p[x]/F, of v(disc K) - [K : Q_p] + f(K). It is the wild part
+    /// of the conductor (Dokchitser, Dokchitser, Maistret and Morgan).
+    pub fn wild_exponent(&self, form: &[Integer], p: u64, control: &Control) -> Result<u32> {
+        if !self.is_wild {
+            return Ok(0);
+        }
+        let polynomial = with_integral_roots(form, p);
+        let degree = polynomial.len() as i64 - 1;
+        let order = |x: Integer| i64::from(x.remove_factor(&p.into()).1);
+        let of_monic = order(discriminant(&polynomial, control)?)
+            - (2 * degree - 2) * order(polynomial[degree as usize].clone());
+        let wild = of_monic - 2 * self.index - degree + self.residue_degrees as i64;
+        Ok(wild.try_into().expect("a different is at least the tame one"))
     }
 }

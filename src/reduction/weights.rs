@@ -17,6 +17,13 @@ pub struct Ranks {
     pub toric: usize,
 }
 
+impl Ranks {
+    /// The tame part of the exponent of the conductor: 2g less the degree of the Euler factor.
+    pub fn tame_exponent(self, genus: usize) -> u32 {
+        (2 * (genus - self.abelian) - self.toric) as u32
+    }
+}
+
 fn trimmed(mut a: Polynomial) -> Polynomial {
     while a.pop_if(|top| top.is_zero()).is_some() {}
     a

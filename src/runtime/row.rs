@@ -131,6 +131,7 @@ enum Values {
     Unknown,
     One([Number; 1]),
     Several(Vec<Number>),
+    Partly(Vec<Option<Number>>),
 }
 
 impl Row {
@@ -148,6 +149,13 @@ impl Row {
             }
         };
         Self { place, values }
+    }
+
+    pub(crate) fn as_far_as_known(place: Place, values: Vec<Option<Number>>) -> Self {
+        match values.iter().all(Option::is_some) {
+            true => Self::at(place, values.into_iter().flatten()),
+            false => Self { place, values: Values::Partly(values) },
+        }
     }
 
     /// Its values, or none if they are unknown.
@@ -172,12 +180,20 @@ impl Row {
     }
 
     /// The numbers that follow the key in the command line's output, or `None` if the library
-    /// cannot prove what they are.
+    /// cannot prove them all.
     pub fn values(&self) -> Option<&[Number]> {
         match &self.values {
-            Values::Unknown => None,
+            Values::Unknown | Values::Partly(_) => None,
             Values::One(only) => Some(only),
             Values::Several(all) => Some(all),
+        }
+    }
+
+    /// One of those numbers, if it is proved. Only a row of `reduction` can be proved in part.
+    pub fn value(&self, index: usize) -> Option<&Number> {
+        match &self.values {
+            Values::Partly(some) => some.get(index)?.as_ref(),
+            _ => self.values()?.get(index),
         }
     }
 }

@@ -171,3 +171,8 @@ pub fn group_law_cost(p: u64, lanes: usize) -> f64 {
     let steps = 2.9 * (p as f64).sqrt().sqrt() + 3.0 * f64::from(p.ilog2());
     900.0 + steps * (4.0 + 60.0 / lanes as f64)
 }
+
+/// Telling whether one prime is good.
+pub fn goodness_cost(genus: usize) -> f64 {
+    300.0 + 25.0 * (genus as f64 + 1.0).powi(2)
+}

@@ -84,10 +84,12 @@ impl Lines {
     /// Appends the line of one row, which has a key of this name and these parts.
     pub fn row(&self, out: &mut Vec<u8>, (key, parts): (&str, &[Part]), row: &Row) {
         if self.format == Format::Json {
-            let mut rest = row.values();
+            let mut end = 0;
             let members = parts.iter().map(|part| {
-                let values =
-                    rest.as_mut().and_then(|rest| rest.split_off(..part.shape.iter().product()));
+                let start = end;
+                end += part.shape.iter().product::<usize>();
+                let lone = || row.value(start).map(std::slice::from_ref);
+                let values = row.values().map(|values| &values[start..end]).or_else(lone);
                 (part.name, values.map_or(Json::Null, |values| Json::Numbers(values, &part.shape)))
             });
             return self.object(out, [(key, Json::Count(row.key()))].into_iter().chain(members));
@@ -102,7 +104,11 @@ impl Lines {
                 None => out.extend(value.to_string().as_bytes()),
             }
         }
-        out.extend(if row.values().is_some() { &b"\n"[..] } else { b",?\n" });
+        // A row that is not all proved has one cell for each part.
+        for part in (0..parts.len()).filter(|_| row.values().is_none()) {
+            out.extend(row.value(part).map_or(",?".into(), |value| format!(",{value}")).bytes());
+        }
+        out.push(b'\n');
     }
 
     /// Appends the lines of a curve's statistics.
