@@ -59,9 +59,9 @@ mod frobenius;
 
 mod reduction;
 
-mod lfunction;
-
 mod sato_tate;
+
+mod lfunction;
 
 mod quantity;
 
@@ -70,11 +70,12 @@ mod api;
 mod ffi;
 
 pub use api::{
-    Batch, CancelToken, Curve, CurveList, Estimate, Invariants, LPolynomial, ListReader,
-    ListedCurve, Matrix, Options, PointCounts, Record, Stream, Trace, count_points, parse_size,
-    read_curves,
+    Batch, CancelToken, Curve, CurveList, Estimate, Hints, Invariants, LFunctionPlan, LPolynomial,
+    ListReader, ListedCurve, Matrix, Options, PointCounts, Record, Stream, Trace, count_points,
+    parse_size, read_curves,
 };
 pub use engine::Algorithm;
+pub use lfunction::summary::{BadPrime, LFunction, LValue};
 pub use quantity::{Part, Quantity};
 pub use runtime::error::{Error, ErrorKind, Result};
 pub use runtime::limits;

@@ -19,7 +19,8 @@ impl Curve {
     /// ```
     pub fn trace_hash(&self, options: &Options) -> Result<u64> {
         self.equation.check_field(&(0..u64::MAX))?;
-        let rows = self.rows(&Quantity::traces_at_every_prime(), trace_hash::PRIMES, options)?;
+        let rows =
+            self.rows(&Quantity::named("euler")?.for_coefficients(), trace_hash::PRIMES, options)?;
         let traces: Vec<i64> =
             rows.map(|row| Ok(row?.integers()[0].to_i64_wrapping())).collect::<Result<_>>()?;
         Ok(trace_hash::of_traces(&traces))

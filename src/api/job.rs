@@ -89,7 +89,7 @@ impl Job {
         let held = if is_series { Series::bytes(&request.primes) } else { 0.0 };
         let first = if is_series { first } else { first.max(request.primes.start) };
         request.primes.start = first.min(request.primes.end - 1);
-        request.held = held;
+        request.held += held;
         let solver = quantity.solver(&curve.equation, &request.primes)?;
         let plan = request.plan(&solver)?;
         request.threads =

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 pub mod extension;
+pub mod factoring;
 mod field;
 mod many_fields;
 pub mod matrix;

@@ -22,6 +22,15 @@ pub struct Series {
     large_traces: Vec<i32>,
 }
 
+/// 1, a_p, a_(p^2), ... up to n = `last`, from the row of an Euler factor.
+pub fn at_powers(row: &Row, last: u64) -> Vec<Integer> {
+    let (factor, mut powers) = (row.integers(), vec![Integer::from(1)]);
+    for _ in 0..last.ilog(row.key()) {
+        powers.push(-factor.iter().zip(powers.iter().rev()).map(|(c, a)| c * a).sum::<Integer>());
+    }
+    powers
+}
+
 impl Series {
     pub fn new(range: Range<u64>) -> Self {
         Self {
@@ -61,12 +70,7 @@ impl Series {
                 );
                 continue;
             }
-            let (factor, mut powers) = (row.integers(), vec![Integer::from(1)]);
-            for _ in 0..last.ilog(p) {
-                powers.push(
-                    -factor.iter().zip(powers.iter().rev()).map(|(c, a)| c * a).sum::<Integer>(),
-                );
-            }
+            let mut powers = at_powers(row, last);
             powers[0] = p.into();
             self.small.push(powers);
         }

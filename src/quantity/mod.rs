@@ -117,9 +117,10 @@ impl Quantity {
         if self.is_by_prime() { "p" } else { "n" }
     }
 
-    /// a_p at the bad primes too.
-    pub(crate) fn traces_at_every_prime() -> Self {
-        Self { at_primes: true, ..Self::named("dirichlet").expect("it is in the table") }
+    /// With the same Euler factors, as much of each prime's as the a_n up to the end of a range use.
+    pub(crate) fn for_coefficients(&self) -> Self {
+        let dirichlet = Self::named("dirichlet").expect("it is in the table");
+        Self { at_primes: true, given: self.given.clone(), ..dirichlet }
     }
 
     fn description(&self) -> &'static Description {

@@ -3,10 +3,12 @@
 //! The factor is det(1 - T Frobenius) on H^1 of the special fibre of a regular model, so it belongs to the
 //! curve and not to the equation. `docs/methods/bad-primes.md` gives the method.
 
+pub mod bad_primes;
 mod component;
-pub mod discriminant;
+mod discriminant;
 mod fibre;
 mod odd;
+mod smaller_model;
 mod two;
 mod valuation;
 pub mod weights;

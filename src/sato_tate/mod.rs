@@ -5,7 +5,7 @@ mod groups;
 mod haar;
 mod higher;
 mod ranks;
-mod svg;
+pub mod svg;
 
 pub use evidence::GroupEvidence;
 pub use ranks::RankEstimate;

@@ -20,7 +20,7 @@ fn escaped(text: &str) -> String {
     text.chars().map(escape).collect()
 }
 
-fn text(x: f64, y: f64, size: u32, content: &str) -> String {
+pub fn text(x: f64, y: f64, size: u32, content: &str) -> String {
     format!("<text x=\"{x:.1}\" y=\"{y:.1}\" font-size=\"{size}\">{}</text>\n", escaped(content))
 }
 
@@ -97,7 +97,7 @@ fn name(k: usize) -> String {
 }
 
 /// An equation such as `y^2 = 2*x^5-1` with raised exponents and spaced signs. Any other title stays.
-fn typeset(title: &str) -> String {
+pub fn typeset(title: &str) -> String {
     if !title.starts_with("y^2 ") {
         return title.into();
     }

@@ -176,3 +176,6 @@ pub fn group_law_cost(p: u64, lanes: usize) -> f64 {
 pub fn goodness_cost(genus: usize) -> f64 {
     300.0 + 25.0 * (genus as f64 + 1.0).powi(2)
 }
+
+/// Adding one a_n to the sums of an L-function.
+pub const TERM_COST: f64 = 12.0;

@@ -1,5 +1,6 @@
 //! The arguments, their help and the man page.
 
+use crate::l_function::Known;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgMatches, Args, FromArgMatches, Subcommand, ValueEnum, ValueHint};
 use hassewitt::{Algorithm, Number, Quantity, SatoTate};
@@ -15,6 +16,7 @@ Examples:
   hassewitt frobenius 'x^5 + x^3 + 1' 1000 --precision 4
   hassewitt euler '[x^2+x, x^3+1]' 100
   hassewitt dirichlet 'x^5 - x + 1' 10^6 --output a.csv
+  hassewitt l-function '[x^5+3*x^2-2*x+1, 1]' --plot z.svg
   hassewitt hash '[x^2+x, x^3+1]'
   hassewitt sato-tate-group 'x^6 + 1'
   hassewitt sato-tate 'x^7 - x + 1' 2^22 --plot moments.svg
@@ -39,6 +41,19 @@ enum Other {
         /// Gather a1 to ag above genus 3 too, where the default is a1 alone
         #[arg(long)]
         all_coefficients: bool,
+    },
+    /// The conductor, the root number, the rank, the leading coefficient and the first zeros
+    #[command(
+        override_usage = "hassewitt l-function [OPTIONS] <CURVE>\n       hassewitt l-function [OPTIONS] --curves <FILE>"
+    )]
+    LFunction {
+        #[command(flatten)]
+        work: Work,
+        #[command(flatten)]
+        known: Known,
+        /// Draw Hardy's Z and its zeros into an SVG file
+        #[arg(long, value_name = "FILE.svg")]
+        plot: Option<PathBuf>,
     },
     /// The LMFDB's trace hash
     #[command(
@@ -65,6 +80,10 @@ pub enum Task {
     Rows(Quantity, Vec<String>),
     Single,
     Hash,
+    LFunction {
+        known: Known,
+        plot: Option<PathBuf>,
+    },
     Group {
         plot: Option<PathBuf>,
     },
@@ -79,6 +98,7 @@ impl Task {
         match self {
             Self::Rows(quantity, _) => quantity.command(),
             Self::Hash => "hash",
+            Self::LFunction { .. } => "l-function",
             Self::Group { .. } => "sato-tate-group",
             Self::Single => "single",
             Self::SatoTate { .. } => "sato-tate",
@@ -104,13 +124,14 @@ impl Task {
             Self::SatoTate { all_coefficients: true, .. } => {
                 format!("{} --all-coefficients", self.name())
             }
+            Self::LFunction { known, .. } => format!("{}{}", self.name(), known.options()),
             _ => self.name().into(),
         }
     }
 
     /// Whether it has one answer for a curve, and no stream of rows.
     pub fn is_summary(&self) -> bool {
-        matches!(self, Self::Hash | Self::Group { .. })
+        matches!(self, Self::Hash | Self::Group { .. } | Self::LFunction { .. })
     }
 
     /// The statistics of no primes yet, if the task gathers any.
@@ -168,6 +189,16 @@ pub fn definition() -> clap::Command {
         .arg_required_else_help(true)
 }
 
+/// The prime and the coefficients of an `--euler-factor`.
+pub fn euler_factor(factor: &str) -> hassewitt::Result<(u64, Vec<Number>)> {
+    let numbers = factor.split(',').map(str::parse).collect::<hassewitt::Result<Vec<Number>>>()?;
+    let p = numbers[0].to_i64().and_then(|p| p.try_into().ok()).unwrap_or_else(|| {
+        let message = format!("--euler-factor starts with a prime, and {} is none\n", numbers[0]);
+        clap::Error::raw(clap::error::ErrorKind::InvalidValue, message).exit()
+    });
+    Ok((p, numbers[1..].to_vec()))
+}
+
 fn with_parameters(mut quantity: Quantity, matches: &ArgMatches) -> hassewitt::Result<Task> {
     if let Ok(Some(&precision)) = matches.try_get_one("precision") {
         quantity = quantity.with_precision(precision)?;
@@ -184,14 +215,8 @@ fn with_parameters(mut quantity: Quantity, matches: &ArgMatches) -> hassewitt::R
         .cloned()
         .collect();
     for factor in &factors {
-        let numbers =
-            factor.split(',').map(str::parse).collect::<hassewitt::Result<Vec<Number>>>()?;
-        let p = numbers[0].to_i64().and_then(|p| p.try_into().ok()).unwrap_or_else(|| {
-            let message =
-                format!("--euler-factor starts with a prime, and {} is none\n", numbers[0]);
-            clap::Error::raw(clap::error::ErrorKind::InvalidValue, message).exit()
-        });
-        quantity = quantity.with_euler_factor(p, &numbers[1..])?;
+        let (p, coefficients) = euler_factor(factor)?;
+        quantity = quantity.with_euler_factor(p, &coefficients)?;
     }
     Ok(Task::Rows(quantity, factors))
 }
@@ -208,6 +233,9 @@ pub fn read() -> hassewitt::Result<Command> {
         Other::Single(work) => Command::Compute(Task::Single, work.into()),
         Other::SatoTate { work, plot, all_coefficients } => {
             Command::Compute(Task::SatoTate { plot, all_coefficients }, work.into())
+        }
+        Other::LFunction { work, known, plot } => {
+            Command::Compute(Task::LFunction { known, plot }, work.into())
         }
         Other::Hash(work) => Command::Compute(Task::Hash, work.into()),
         Other::SatoTateGroup { work, plot } => Command::Compute(Task::Group { plot }, work.into()),

@@ -5,6 +5,7 @@ mod checkpoint;
 mod failure;
 mod format;
 mod json;
+mod l_function;
 mod numbers;
 mod order;
 mod output;

@@ -85,7 +85,10 @@ impl<'a> Order<'a> {
             (Task::Hash, Some(_)) => {
                 return usage("the hash takes no range: its primes are those from 2^12 to 2^13");
             }
-            (Task::Hash | Task::Group { .. }, None) => Ok(0..=0),
+            (Task::LFunction { .. }, Some(_)) => {
+                return usage("the L-function takes no range: its conductor fixes the primes");
+            }
+            (Task::Hash | Task::Group { .. } | Task::LFunction { .. }, None) => Ok(0..=0),
             (Task::Single, None) => return usage("expected a curve and then a prime"),
             (_, None) => {
                 return usage("expected a curve and then a range, such as 2^20 or 1000..2000");
@@ -105,7 +108,7 @@ impl<'a> Order<'a> {
         {
             return usage("--euler-factor belongs to one curve, and cannot be used with --curves");
         }
-        if work.dry_run && order.task.is_summary() {
+        if work.dry_run && matches!(order.task, Task::Hash | Task::Group { .. }) {
             return usage(&format!("--dry-run is not for `{}`", order.task.name()));
         }
         if work.format == Format::Lpdata && (order.task.name() != "lpolys" || work.curves.is_some())
@@ -145,7 +148,9 @@ impl<'a> Order<'a> {
     }
 
     pub fn plot(&self) -> Option<&Path> {
-        if let Task::SatoTate { plot, .. } | Task::Group { plot } = &self.task {
+        if let Task::SatoTate { plot, .. } | Task::Group { plot } | Task::LFunction { plot, .. } =
+            &self.task
+        {
             plot.as_deref()
         } else {
             None

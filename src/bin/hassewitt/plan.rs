@@ -1,6 +1,7 @@
 //! What `--dry-run` prints.
 
 use crate::failure::{Failure, complain};
+use crate::l_function::Known;
 use crate::order::Order;
 use hassewitt::Estimate;
 use std::io::Write;
@@ -18,26 +19,35 @@ fn duration(seconds: f64) -> String {
     format!("{:.1} {name}", seconds / size)
 }
 
-pub fn print(
-    order: &Order<'_>,
-    estimates: impl Iterator<Item = Result<Estimate, String>>,
-) -> Result<(), Failure> {
+/// The line that says how far the work goes, and its estimate.
+type Plan = Result<(String, Estimate), String>;
+
+pub fn of_l_function(order: &Order<'_>, index: usize, known: &Known) -> Plan {
+    let curve = order.entries[index].curve.as_ref()?;
+    let plan = known.hints().and_then(|hints| curve.l_function_plan(&hints, &order.options()));
+    let plan = plan.map_err(|error| error.to_string())?;
+    let mut line = format!("terms    {}", plan.terms);
+    if plan.most_terms > plan.terms {
+        line += &format!(", or up to {} as the exponent at 2 turns out", plan.most_terms);
+    }
+    Ok((line, plan.estimate))
+}
+
+pub fn print(order: &Order<'_>, estimates: impl Iterator<Item = Plan>) -> Result<(), Failure> {
     let mut failed = 0;
     for (entry, estimate) in order.entries.iter().zip(estimates) {
         match estimate.and_then(|estimate| Ok((entry.curve.as_ref()?, estimate))) {
-            Ok((curve, Estimate { method, threads, seconds, bytes, .. })) => {
+            Ok((curve, (extent, Estimate { method, threads, seconds, bytes, .. }))) => {
                 let label = if order.is_list() {
                     format!("label    {}\n", entry.label)
                 } else {
                     String::new()
                 };
-                let (equation, genus, range) = (curve.equation(), curve.genus(), &order.range);
+                let (equation, genus) = (curve.equation(), curve.genus());
                 writeln!(
                     std::io::stdout(),
-                    "{label}curve    {equation}\ngenus    {genus}\nrange    {}..{}\nmethod   {method}\n\
+                    "{label}curve    {equation}\ngenus    {genus}\n{extent}\nmethod   {method}\n\
                      threads  {threads}\ntime     about {}\nmemory   at most {}M",
-                    range.start(),
-                    range.end(),
                     duration(seconds),
                     bytes.div_ceil(1 << 20)
                 )

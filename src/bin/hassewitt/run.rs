@@ -7,7 +7,7 @@ use crate::order::{Entry, Order};
 use crate::output::{Output, Saved};
 use crate::progress::Progress;
 use crate::report::Report;
-use crate::{plot, summary};
+use crate::{l_function, plot, summary};
 use hassewitt::{Batch, Curve, Quantity, Row, SatoTate, Stream};
 
 /// The curves of a list run side by side if the range ends by this, and otherwise one after
@@ -245,6 +245,16 @@ fn summarise(
             .map(|hash| summary::hash(&lines, hash))
             .map_err(|error| error.to_string()));
     }
+    if let Task::LFunction { known, .. } = &order.task {
+        let found = curve.l_function(&known.hints()?, &options);
+        if let (Some(path), Ok(l)) = (order.plot(), &found) {
+            plot::write(path, &l.svg(&curve.equation()), order.work.force)?;
+        }
+        let label = order.is_list().then_some(&*entry.label);
+        return Ok(found
+            .map(|l| l_function::report(&lines, label, curve, &l))
+            .map_err(|error| error.to_string()));
+    }
     let evidence = curve.sato_tate_group(order.has_range.then(|| order.range.clone()), &options);
     if let (Some(path), Ok(evidence)) = (order.plot(), &evidence) {
         plot::write(path, &evidence.svg(&curve.equation()), order.work.force)?;
@@ -260,10 +270,14 @@ pub fn run(task: Task, work: &Work) -> Result<(), Failure> {
     let progress = Progress::new(entries.len());
     let start = |index: usize, saved: Option<&mut Saved>| start(order, &progress, index, saved);
     if order.work.dry_run {
-        return crate::plan::print(
-            order,
-            (0..entries.len()).map(|index| Ok(start(index, None)?.estimate())),
-        );
+        let plan = |index: usize| match &order.task {
+            Task::LFunction { known, .. } => crate::plan::of_l_function(order, index, known),
+            _ => {
+                let range = format!("range    {}..{}", order.range.start(), order.range.end());
+                Ok((range, start(index, None)?.estimate()))
+            }
+        };
+        return crate::plan::print(order, (0..entries.len()).map(plan));
     }
     // All that can be refused is refused before any file is touched.
     let mut saved = Saved::find(order.work, &order.identity())?;
