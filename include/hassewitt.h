@@ -7,7 +7,7 @@
  *  - A handle comes from the function with an `out` argument, which is set to NULL on failure,
  *    and goes to its own `_free`, which accepts NULL. No handle needs another to outlive it.
  *  - Pointers are valid for the lengths given, and strings are UTF-8 with a final NUL. NULL is
- *    refused, except for `options` (the defaults), `user`, and an array of length 0.
+ *    refused, except for `options` (the defaults), `hints`, `user`, and an array of length 0.
  *  - Threads may share a handle that is passed as const. An iterator or a task is for one at
  *    a time.
  *  - Callbacks run on the calling thread and must return: no longjmp and no exception. What
@@ -126,7 +126,7 @@ typedef enum hw_row_flag {
    */
   HW_ROW_BAD = 1,
   /**
-   * The library cannot prove what the values are. They read as 0.
+   * The library cannot prove all the values. Those that it cannot prove read as 0.
    */
   HW_ROW_UNKNOWN = 2,
 } hw_row_flag;
@@ -159,9 +159,21 @@ typedef struct hw_graph hw_graph;
 typedef struct hw_group hw_group;
 
 /**
+ * What the user knows of an L-function. All of it is checked, and NULL stands for nothing.
+ */
+typedef struct hw_hints hw_hints;
+
+/**
  * The rows of a range, computed as they are asked for.
  */
 typedef struct hw_iterator hw_iterator;
+
+/**
+ * The L-function of a curve over Q, with its centre at s = 1. Its Euler factors are proved, and so
+ * are the exponents that say so. All else rests on the Hasse-Weil conjecture, tested in doubles.
+ * It owns the text and the array that it gives.
+ */
+typedef struct hw_l_function hw_l_function;
 
 /**
  * The entries of a file of curves.
@@ -430,6 +442,34 @@ const char *hw_last_error(void);
 const char *hw_version(void);
 
 /**
+ * No hints yet.
+ */
+hw_status hw_hints_new(struct hw_hints **out);
+
+/**
+ * Gives the conductor in decimal. The discriminant is then not factored.
+ */
+hw_status hw_hints_set_conductor(struct hw_hints *hints, const char *conductor);
+
+/**
+ * Gives `count` primes in decimal, of a discriminant that the library cannot factor.
+ */
+hw_status hw_hints_add_primes(struct hw_hints *hints, const char *const *primes, size_t count);
+
+/**
+ * As hw_quantity_set_euler_factor().
+ */
+hw_status hw_hints_set_euler_factor(struct hw_hints *hints,
+                                    uint64_t p,
+                                    const char *const *coefficients,
+                                    size_t count);
+
+/**
+ * Frees hints.
+ */
+void hw_hints_free(struct hw_hints *hints);
+
+/**
  * One batch of one row, whose value is the LMFDB's trace hash.
  */
 hw_status hw_task_trace_hash(const struct hw_curve *curve,
@@ -519,6 +559,108 @@ hw_status hw_iterator_next(struct hw_iterator *iterator,
  * Frees an iterator, finished or not.
  */
 void hw_iterator_free(struct hw_iterator *iterator);
+
+/**
+ * The L-function, for hw_task_l_function_result(). `hints` may be NULL.
+ */
+hw_status hw_task_l_function(const struct hw_curve *curve,
+                             const struct hw_hints *hints,
+                             const struct hw_options *options,
+                             struct hw_task **out);
+
+/**
+ * What that task would take, as one row for hw_task_rows(): the Dirichlet coefficients for the
+ * least possible conductor and for the largest, and the microseconds and bytes for the least.
+ */
+hw_status hw_task_l_function_plan(const struct hw_curve *curve,
+                                  const struct hw_hints *hints,
+                                  const struct hw_options *options,
+                                  struct hw_task **out);
+
+/**
+ * Waits for the L-function. `out` is NULL if it has been taken.
+ */
+hw_status hw_task_l_function_result(struct hw_task *task, struct hw_l_function **out);
+
+/**
+ * The conductor in decimal, or "" for NULL.
+ */
+const char *hw_l_function_conductor(const struct hw_l_function *l);
+
+/**
+ * 1 if the whole conductor is proved, and else 0.
+ */
+int32_t hw_l_function_is_conductor_proved(const struct hw_l_function *l);
+
+/**
+ * 1 or -1, or 0 for NULL.
+ */
+int32_t hw_l_function_root_number(const struct hw_l_function *l);
+
+/**
+ * The order of vanishing r at 1, as far as the digits show, and L^(r)(1) / r! with an estimate of
+ * its error.
+ */
+hw_status hw_l_function_leading_term(const struct hw_l_function *l,
+                                     uint32_t *rank,
+                                     double *coefficient,
+                                     double *error);
+
+/**
+ * A row for each prime of the conductor: its exponent, 1 if that is proved or else 0, and c1, ...,
+ * c_2g of its Euler factor. At a very large prime the factor may be unknown.
+ */
+hw_status hw_l_function_bad_primes(const struct hw_l_function *l, struct hw_rows **out);
+
+/**
+ * The `count` values of t at which zeros 1 + it were found with 0 < t <= `height`, each as often as
+ * its multiplicity.
+ */
+hw_status hw_l_function_zeros(const struct hw_l_function *l,
+                              const double **zeros,
+                              size_t *count,
+                              double *height);
+
+/**
+ * The Dirichlet coefficients that were used, the relative error with which the functional equation
+ * is met, and the same for the nearest other candidate.
+ */
+hw_status hw_l_function_evidence(const struct hw_l_function *l,
+                                 uint64_t *terms,
+                                 double *residual,
+                                 double *next_residual);
+
+/**
+ * A derivative of L at s = `re` + `im` i, or for 0 its value. `value` gets three doubles: the real
+ * part, the imaginary part and an estimate of the error. HW_LIMIT if there would not be six digits.
+ */
+hw_status hw_l_function_value(const struct hw_l_function *l,
+                              double re,
+                              double im,
+                              uint32_t derivative,
+                              double *value);
+
+/**
+ * An SVG image of Hardy's function and its zeros, under a title. It has no final NUL.
+ */
+hw_status hw_l_function_svg(const struct hw_l_function *l,
+                            const char *title,
+                            struct hw_bytes **out);
+
+/**
+ * All of it as bytes, for hw_l_function_load() in this or any later release.
+ */
+hw_status hw_l_function_save(const struct hw_l_function *l, struct hw_bytes **out);
+
+/**
+ * Reads what hw_l_function_save() gave.
+ */
+hw_status hw_l_function_load(const uint8_t *bytes, size_t size, struct hw_l_function **out);
+
+/**
+ * Frees an L-function.
+ */
+void hw_l_function_free(struct hw_l_function *l);
 
 /**
  * Reads the `len` bytes of a file: one curve to a line, a table, or a download from the LMFDB.
@@ -699,6 +841,14 @@ const uint8_t *hw_rows_flags(const struct hw_rows *rows);
  * All values, row by row. Each is hw_rows_words() words in two's complement, the lowest first.
  */
 const int64_t *hw_rows_values(const struct hw_rows *rows);
+
+/**
+ * 1 if a value is proved, and 0 if it is not or there is no such value. In a row of "reduction" with
+ * the flag HW_ROW_UNKNOWN, the ranks are most often proved.
+ */
+int32_t hw_rows_is_known(const struct hw_rows *rows,
+                         size_t row,
+                         size_t column);
 
 /**
  * One value in decimal, or "?" if it is unknown, or NULL if there is no such value.

@@ -22,7 +22,7 @@
 //! `Cartier_matrix()`; its `Hasse_Witt()` is W_p^g, and some authors use the transpose.
 //!
 //! A prime is good if the given equation stays a smooth curve of genus g, and ranges skip the
-//! others, except those of the quantities `euler` and `dirichlet`. Results are exact, whatever the algorithm, threads, CPU or memory budget.
+//! others, except those of the quantities `euler`, `reduction` and `dirichlet`. Rows are exact, whatever the algorithm, threads, CPU or memory budget.
 
 // Each module uses only those above it.
 mod runtime;

@@ -12,6 +12,7 @@ export hasse_witt_matrix, frobenius_trace, invariants_at, lpolynomial, whole_lpo
 export hasse_witt_matrices, frobenius_traces, invariants, lpolynomials
 export frobenius_matrix, frobenius_matrices, point_count, jacobian_order
 export euler_factor, euler_factors, dirichlet_coefficients, trace_hash, sato_tate_group
+export reduction_at, reductions, LFunction, l_function
 
 include("library.jl")
 include("curves.jl")
@@ -22,6 +23,7 @@ include("iterators.jl")
 include("quantities.jl")
 include("points.jl")
 include("statistics.jl")
+include("l_function.jl")
 include("precompile.jl")
 
 end

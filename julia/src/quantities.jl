@@ -22,6 +22,8 @@ const BIG_LPOLYNOMIALS = Kind{Vector{BigInt}}("lpolynomials", in_any_size)
 const FROBENIUS = Kind{Matrix{BigInt}}("frobenius", in_any_size)
 const EULER = Kind{Union{Vector{Int64},Vector{BigInt},Missing}}("euler")
 const BIG_EULER = Kind{Union{Vector{BigInt},Missing}}("euler", in_any_size)
+const Reduction = NamedTuple{(:exponent, :abelian_rank, :toric_rank),NTuple{3,Union{Int64,Missing}}}
+const REDUCTION = Kind{Reduction}("reduction", values -> Reduction(ntuple(i -> values === missing ? missing : values[i], 3)))
 const DIRICHLET = Kind{Int64}("dirichlet", Narrowed{Int64}())
 const BIG_DIRICHLET = Kind{BigInt}("dirichlet", in_any_size)
 
@@ -82,6 +84,12 @@ euler_factor(::Type{BigInt}, C::Curve, p; options...) = at(BIG_EULER, C, p; opti
 "An iterator of `p => euler_factor([BigInt,] C, p)` over every prime up to `N`, or in `A:B`."
 euler_factors(C, range; options...) = over(EULER, C, range; options...)
 euler_factors(::Type{BigInt}, C, range; options...) = over(BIG_EULER, C, range; options...)
+
+"The `exponent` of the conductor, the `abelian_rank` and the `toric_rank`; `missing` if not proved."
+reduction_at(C::Curve, p; options...) = at(REDUCTION, C, p; options...)
+
+"An iterator of `p => reduction_at(C, p)` over every prime up to `N`, or in `A:B`."
+reductions(C, range; options...) = over(REDUCTION, C, range; options...)
 
 """
     dirichlet_coefficients([BigInt,] C, range)

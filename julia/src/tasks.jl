@@ -25,19 +25,21 @@ function only_result(take, task::Handle, settings::Settings)
     end
 end
 
-# Some rows: their keys, whether each is known, and the words of their values.
+# Some rows: their keys, which of their values are known, and the words of their values.
 struct Batch
     keys::Vector{Int64}
-    is_known::Vector{Bool}
+    is_known::Matrix{Bool}
     words::Array{Int64,3}
 end
 
-Batch() = Batch([], [], zeros(Int64, 1, 0, 0))
+Batch() = Batch([], falses(0, 0), zeros(Int64, 1, 0, 0))
 
 const ROW_UNKNOWN = 0x02
 
 free_rows(rows) = @ccall library.hw_rows_free(rows::Handle)::Cvoid
 take_rows(task, out) = @ccall library.hw_task_rows(task::Handle, out::Out)::Int32
+
+is_known(rows, i, j) = 0 != @ccall library.hw_rows_is_known(rows::Handle, (i - 1)::Csize_t, (j - 1)::Csize_t)::Int32
 
 # It frees the rows.
 function Batch(rows::Handle)
@@ -49,7 +51,7 @@ function Batch(rows::Handle)
         flags = @ccall library.hw_rows_flags(rows::Handle)::Ptr{UInt8}
         values = @ccall library.hw_rows_values(rows::Handle)::Ptr{Int64}
         Batch([unsafe_load(keys, i) for i in 1:count],
-            [unsafe_load(flags, i) & ROW_UNKNOWN == 0 for i in 1:count],
+            [unsafe_load(flags, i) & ROW_UNKNOWN == 0 || is_known(rows, i, j) for j in 1:width, i in 1:count],
             reshape([unsafe_load(values, i) for i in 1:words*width*count], words, width, count))
     end
 end
@@ -63,9 +65,11 @@ function joined(words::AbstractVector{Int64})
     number
 end
 
-# The values of a row: `Int64` if all of the batch fit, or else `BigInt`, or `missing`.
+# The values of a row: `Int64` if all of the batch fit, or else `BigInt`. One that is not proved
+# is `missing`, and so is a whole row of those.
 function values_of(batch::Batch, i::Int)
-    batch.is_known[i] || return missing
-    words = batch.words
-    size(words, 1) == 1 ? words[1, :, i] : BigInt[joined(words[:, j, i]) for j in axes(words, 2)]
+    words, known = batch.words, view(batch.is_known, :, i)
+    any(known) || return missing
+    values = size(words, 1) == 1 ? words[1, :, i] : BigInt[joined(words[:, j, i]) for j in axes(words, 2)]
+    all(known) ? values : ifelse.(known, values, missing)
 end

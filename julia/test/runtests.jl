@@ -170,10 +170,21 @@ end
 @testset "L-functions" begin
     C = Curve("[x^2 + x, x^3 + 1]")
     @test euler_factor(C, 83) == [-1, 83, -83, 0]
-    @test euler_factor(Curve("x^5 - x"), 2) === missing
+    @test euler_factor(Curve("x^5 - x"), 2) == [0, 0, 0, 0]
     @test last.(collect(dirichlet_coefficients(C, 3))) == [1, -2, -2]
-    given = dirichlet_coefficients(Curve("x^5 - x"), 2; euler_factors = Dict(2 => [1]))
-    @test last.(collect(given)) == [1, 0]
+    unknown = Curve("(x^2-2)^6 + 43^6*(x+5)")
+    @test euler_factor(unknown, 43) === missing
+    @test euler_factor(unknown, 43; euler_factors = Dict(43 => [1, 1]))[1:2] == [1, 0]
+    @test Tuple(reduction_at(C, 83)) == (1, 1, 1)
+    @test isequal(Tuple(first(reductions(Curve("x^5 - x"), 3))[2]), (missing, 0, 0))
+    L = deepcopy(@inferred l_function(Curve("[0, 0, 1, -7, 6]")))
+    @test (L.conductor, L.root_number, L.rank, L.conductor_proved) == (5077, -1, 3, true)
+    @test L.leading_coefficient ≈ 1.731849900119 ≈ L(1, 3) / 6
+    @test abs(L(1 + L.zeros[1] * im)) < 1e-9 && only(L.bad_primes).euler == [1, 0]
+    @test_throws HasseWittError L(1 + 100im)
+    @test_throws HasseWittError l_function(C; conductor = 83)
+    @test only(l_function([C]; primes = [83])).conductor == 249
+    @test HasseWitt.l_function_plan(C).terms > 100 && occursin("<circle", HasseWitt.svg(L))
     @test trace_hash(C) == 1229180703233001291
     @test sato_tate_group(C).group == "USp(4)"
 end

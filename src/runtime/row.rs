@@ -189,7 +189,7 @@ impl Row {
         }
     }
 
-    /// One of those numbers, if it is proved. Only a row of `reduction` can be proved in part.
+    /// One of those numbers, if it is proved. A row of `reduction` can be proved in part.
     pub fn value(&self, index: usize) -> Option<&Number> {
         match &self.values {
             Values::Partly(some) => some.get(index)?.as_ref(),

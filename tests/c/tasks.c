@@ -109,6 +109,30 @@ static void group_and_bad_prime(void) {
   hw_group_free(group), hw_task_free(task), hw_quantity_free(euler), hw_curve_free(curve);
 }
 
+static void l_function(void) {
+  hw_curve *curve;
+  hw_hints *hints;
+  hw_task *task;
+  hw_l_function *l, *copy;
+  hw_bytes *saved;
+  hw_rows *rows;
+  uint32_t rank;
+  double leading, error, value[3];
+  CHECK(!hw_curve_parse("[0,0,1,-1,0]", &curve) && !hw_hints_new(&hints));
+  CHECK(hw_hints_set_conductor(hints, "0") == HW_INVALID_ARGUMENT && !hw_hints_set_conductor(hints, "37"));
+  CHECK(!hw_task_l_function(curve, hints, NULL, &task) && !hw_task_l_function_result(task, &l));
+  CHECK(!hw_l_function_save(l, &saved));
+  CHECK(hw_l_function_load(hw_bytes_data(saved), hw_bytes_size(saved) - 1, &copy) == HW_DAMAGED);
+  CHECK(!hw_l_function_load(hw_bytes_data(saved), hw_bytes_size(saved), &copy));
+  CHECK(!strcmp(hw_l_function_conductor(copy), "37") && hw_l_function_root_number(copy) == -1);
+  CHECK(!hw_l_function_leading_term(copy, &rank, &leading, &error) && rank == 1);
+  CHECK(!hw_l_function_value(copy, 1, 0, 1, value) && value[0] > 0.30599977 && value[0] < 0.30599978);
+  CHECK(hw_l_function_value(copy, 1, 99, 0, value) == HW_LIMIT);
+  CHECK(!hw_l_function_bad_primes(copy, &rows) && hw_rows_keys(rows)[0] == 37 && hw_rows_is_known(rows, 0, 3));
+  hw_rows_free(rows), hw_bytes_free(saved), hw_l_function_free(l), hw_l_function_free(copy);
+  hw_task_free(task), hw_hints_free(hints), hw_curve_free(curve);
+}
+
 int main(void) {
   hw_quantity *traces;
   CHECK(hw_quantity_new("trace", &traces) == HW_INVALID_ARGUMENT && !hw_quantity_name(-1));
@@ -118,6 +142,7 @@ int main(void) {
   stopping(traces);
   pieces(traces);
   group_and_bad_prime();
+  l_function();
   hw_quantity_free(traces);
   puts("ok");
   return 0;

@@ -59,6 +59,7 @@ def test_a_range_survives_a_killed_worker(client):
         ("x^3+x+1", "invariants", 0, 9999, 5),
         ("x^5-x+1", "matrices", 24, 28, 9),
         ("x^5-x", "euler", 0, 30000, 3),
+        ("x^5-x", "reduction", 0, 3000, 3),
         ("[x^2+x,x^3+1]", "dirichlet", 0, 999, 3),
     ],
 )

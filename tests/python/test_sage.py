@@ -212,12 +212,30 @@ def test_euler_factors_and_coefficients_of_elliptic_curves():
 
 
 def test_a_factor_that_is_not_proved_is_none_until_it_is_given():
-    table = hw.euler_factors(x**5 - x, 5)
-    assert table[2] is None and table[3] == hw.lpolynomial(x**5 - x, 3)
+    f = (x**2 - 2) ** 6 + 43**6 * (x + 5)
+    table = hw.euler_factors(f, 47, start=43)
+    assert table[43] is None and table[47] == hw.lpolynomial(f, 47)
     assert pickle.loads(pickle.dumps(table)) == table
-    with pytest.raises(NotImplementedError, match=r"at 2 .* euler_factors"):
-        hw.dirichlet_coefficients(x**5 - x, 9)
-    T = table[3].parent().gen()
-    assert hw.dirichlet_coefficients(x**5 - x, 9, euler_factors={2: 1 - T})[8] == 1
+    with pytest.raises(NotImplementedError, match=r"at 43 .* euler_factors"):
+        hw.dirichlet_coefficients(f, 43**4)
+    T = table[47].parent().gen()
+    assert hw.euler_factor(f, 43, euler_factors={43: 1 + T}) == 1 + T
     with pytest.raises(ValueError, match="constant term"):
-        hw.euler_factor(x**5 - x, 2, euler_factors={2: [0, 1]})
+        hw.euler_factor(f, 43, euler_factors={43: [0, 1]})
+
+
+def test_an_l_function_agrees_with_pari_and_hands_itself_over():
+    from sage.libs.pari import pari
+
+    E = Elliptic([0, 1, 1, -2, 0])
+    L = pickle.loads(pickle.dumps(hw.l_function(E)))
+    assert (L.conductor, L.rank, L.root_number) == (389, 2, 1)
+    assert [(bad.p, list(bad.euler_factor)) for bad in L.bad_primes] == [(389, [1, -1])]
+    own = pari.lfun(pari(E), 2, precision=128)
+    assert abs(pari.lfun(L, 2, precision=128) - own) < 1e-35
+    assert abs(L(1 + 2j, 1) - complex(pari.lfun(pari(E), 1 + 2j, 1))) < 1e-9
+    assert "<circle" in L.svg
+    with pytest.raises(ValueError, match="six digits"):
+        L(1 + 50j)
+    with pytest.raises(ValueError, match="not the conductor"):
+        hw.l_function(E, conductor=778)

@@ -15,13 +15,11 @@ fn factor(curve: &Curve, p: u64) -> String {
 
 #[test]
 fn known_factors() {
-    let mut proved_at_two = 0;
-    for (curve, p, want) in known(include_str!("../data/euler.txt")) {
-        let got = factor(&curve, p);
-        proved_at_two += usize::from(p == 2 && got != "2,?");
-        assert!(Some(&*got) == want || got == "2,?" && curve.genus() > 1, "{curve}: {got}");
+    for file in [include_str!("../data/euler.txt"), include_str!("../data/at-two.txt")] {
+        for (curve, p, want) in known(file) {
+            assert_eq!(Some(&*factor(&curve, p)), want, "{curve}");
+        }
     }
-    assert!(proved_at_two >= 80, "only {proved_at_two} factors at 2 are proved");
     assert_eq!(factor(&curve("[0,0,0,-16,16]"), 2), "2,2,2");
     assert_eq!(
         factor(&curve("4x^5+4x+1"), 2),
@@ -35,12 +33,12 @@ const SHOW: &str = "show(p, L, n) = print(p, concat(vector(n, i, Str(\",\", polc
 elliptic(E, p) = E = ellminimalmodel(ellinit(E)); 1 - ellap(E, p) * x + (E.disc % p != 0) * p * x^2;\n";
 
 /// A small number times a power of p.
-fn multiple(rng: &mut fastrand::Rng, p: u64, most: u32) -> String {
+pub fn multiple(rng: &mut fastrand::Rng, p: u64, most: u32) -> String {
     format!("({}*{p}^{})", rng.i32(-9..=9), rng.u32(..=most))
 }
 
 /// A polynomial whose roots lie in nested clusters at p, many of them ramified.
-fn clustered(rng: &mut fastrand::Rng, p: u64, degree: usize) -> String {
+pub fn clustered(rng: &mut fastrand::Rng, p: u64, degree: usize) -> String {
     let (mut text, mut left) = (format!("{}*{p}^{}", rng.i32(1..9), rng.u32(..2)), degree);
     while left > 0 {
         let (inner, power) = ([1, 1, 2, 3][rng.usize(..4)].min(left), rng.usize(1..=4));
@@ -79,14 +77,14 @@ proptest! {
     fn split_jacobians_match_their_elliptic_curves(seed: u64) {
         let (mut rng, mut script, mut got) = (fastrand::Rng::with_seed(seed), SHOW.to_string(), Vec::new());
         for case in 0..120 {
-            let p = [2, 3, 3, 5, 7, 536870923][case % 6];
+            let p = [2, 2, 3, 5, 7, 536870923][case % 6];
             let f = clustered(&mut rng, p, 3);
             let Some(curve) = Curve::parse(&f.replace('x', "(x^2)")).ok().filter(|curve| curve.genus() == 2) else { continue };
             script += &format!("show({p}, elliptic(ellfromeqn(y^2 - {f}), {p}) * elliptic(ellfromeqn(y^2 - x * {f}), {p}), 4);\n");
             got.push((factor(&curve, p), curve));
         }
         for ((got, curve), want) in got.iter().zip(pari(&script).lines()) {
-            prop_assert!(got == want || got == "2,?", "{}: {} and {}", curve, got, want);
+            prop_assert_eq!(got, want, "{}", curve);
         }
     }
 
@@ -95,7 +93,7 @@ proptest! {
     fn factors_multiply_in_any_genus(seed: u64) {
         let mut rng = fastrand::Rng::with_seed(seed);
         for case in 0..60 {
-            let p = [3, 3, 5, 2][case % 4];
+            let p = [2, 3, 5, 2][case % 4];
             let f = clustered(&mut rng, p, 4 + case / 4 % 4);
             let curves = [f.replace('x', "(x^2)"), format!("x*{f}"), f.clone()].map(|text| Curve::parse(&text).ok());
             let [Some(whole), Some(first), Some(second)] = curves else { continue };
@@ -103,10 +101,7 @@ proptest! {
                 let row = curve.row(&named("euler"), p, &Options::new()).unwrap();
                 row.values().map(|values| [1].into_iter().chain(values.iter().map(|c| c.to_i64().unwrap())).collect::<Vec<_>>())
             };
-            let [Some(whole), Some(first), Some(second)] = [&whole, &first, &second].map(polynomial) else {
-                prop_assert_eq!(p, 2, "{}", f);
-                continue;
-            };
+            let [whole, first, second] = [&whole, &first, &second].map(|curve| polynomial(curve).unwrap());
             let coefficient = |k: usize| (0..=k).filter_map(|i| Some(first.get(i)? * second.get(k - i)?)).sum::<i64>();
             prop_assert_eq!((0..whole.len()).map(coefficient).collect::<Vec<_>>(), whole, "{}", f);
         }
@@ -203,15 +198,12 @@ fn a_saved_series_goes_on() {
 
 #[test]
 fn an_unknown_factor_is_asked_for_and_a_wrong_one_refused() {
-    let text = UNKNOWN_AT_TWO;
-    assert_eq!(printed(&["euler", text, "2"]), "2,?\n");
-    assert_eq!(printed(&["euler", text, "2", "--format=json"]), "{\"p\":2,\"euler\":null}\n");
-    assert!(refusal(&mut command(&["dirichlet", text, "99"])).contains("--euler-factor 2,"));
-    let given = printed(&["dirichlet", text, "4", "--euler-factor", "2,2,2", "--format=json"]);
-    assert!(
-        given.contains("{\"n\":2,\"coefficient\":-2}")
-            && given.ends_with("{\"n\":4,\"coefficient\":2}\n")
-    );
+    let text = "(x^2-2)^6+43^6*(x+5)";
+    assert_eq!(printed(&["euler", text, "43..43"]), "43,?\n");
+    assert_eq!(printed(&["euler", text, "43..43", "--format=json"]), "{\"p\":43,\"euler\":null}\n");
+    assert!(printed(&["euler", text, "43..43", "--euler-factor", "43,1"]).starts_with("43,1,0,"));
+    let text = "x^5-x";
+    assert!(printed(&["dirichlet", text, "4", "--euler-factor", "2,0"]).ends_with("4,0\n"));
     for (factor, cause) in [
         ("3,1", "coefficients"),
         ("2,7", "no curve"),
@@ -230,8 +222,6 @@ fn an_unknown_factor_is_asked_for_and_a_wrong_one_refused() {
     let refused = named("traces").with_euler_factor(2, &[Number::from(1i64)]);
     assert_eq!(refused.unwrap_err().kind(), ErrorKind::InvalidArgument);
 }
-
-const UNKNOWN_AT_TWO: &str = "x^5-x";
 
 /// The first two are the LMFDB's 169.a and 249.a. The third has the bad prime 5077.
 #[test]
@@ -284,6 +274,8 @@ fn a_heavy_tail_gives_no_wrong_rank() {
 fn a_deep_cluster_has_the_factor_of_a_shallow_one() {
     let families = [
         ("(x^2-11)^3+5^", 5, 28000),
+        ("(x^2-41)^3+2^", 2, 3000),
+        ("(x^2+x+1)^3+2^", 2, 600),
         ("(x^2-7)^3+2*3^", 3, 30000),
         ("(x^2-2)^3+(x+1)*5^", 5, 6000),
         ("(x^2-30)^3+x*5^", 5, 6001),
@@ -291,7 +283,8 @@ fn a_deep_cluster_has_the_factor_of_a_shallow_one() {
     ];
     for (start, p, depth) in families {
         let at = |depth: u32| factor(&curve(&format!("{start}{depth}")), p);
-        (0..6).for_each(|step| assert_eq!(at(depth - step), at((depth - step) % 6 + 6), "{start}"));
+        (0..6)
+            .for_each(|step| assert_eq!(at(depth - step), at((depth - step) % 6 + 24), "{start}"));
     }
 }
 

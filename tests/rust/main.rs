@@ -5,6 +5,7 @@
 mod api;
 mod c_abi;
 mod cli;
+mod conductors;
 mod files;
 mod frobenius;
 mod l_functions;

@@ -26,6 +26,15 @@ The matrix of Frobenius also needs ``precision``, its number of p-adic digits. E
 Dirichlet coefficients take ``euler_factors``, a mapping from primes to factors that you know.
 """
 
+from ._analytic import (
+    BadPrime,
+    LFunction,
+    LFunctionPlan,
+    LValue,
+    l_function,
+    l_function_plan,
+    l_functions,
+)
 from ._compute import (
     batch,
     estimate,
@@ -50,20 +59,27 @@ from ._l_function import (
     dirichlet_coefficients,
     euler_factor,
     euler_factors,
+    reduction_at,
+    reductions,
     sato_tate_group,
     trace_hash,
 )
 from ._points import jacobian_order, point_count
-from ._results import Invariants, Table
+from ._results import Invariants, Reduction, Table
 from ._statistics import Distribution, SatoTate, sato_tate
 
 __version__ = _version
 # `Curve` is left out, so that `import *` does not hide Sage's own.
 __all__ = [
+    "BadPrime",
     "Distribution",
     "GroupEvidence",
     "Invariants",
+    "LFunction",
+    "LFunctionPlan",
+    "LValue",
     "RankEstimate",
+    "Reduction",
     "SatoTate",
     "Table",
     "batch",
@@ -81,10 +97,15 @@ __all__ = [
     "invariants_at",
     "iterate",
     "jacobian_order",
+    "l_function",
+    "l_function_plan",
+    "l_functions",
     "lpolynomial",
     "lpolynomials",
     "point_count",
     "read_curves",
+    "reduction_at",
+    "reductions",
     "sato_tate",
     "sato_tate_group",
     "trace_hash",

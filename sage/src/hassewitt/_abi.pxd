@@ -6,6 +6,8 @@ cdef extern from "hassewitt.h" nogil:
     ctypedef struct hw_curve
     ctypedef struct hw_graph
     ctypedef struct hw_group
+    ctypedef struct hw_hints
+    ctypedef struct hw_l_function
     ctypedef struct hw_list
     ctypedef struct hw_options
     ctypedef struct hw_quantity
@@ -75,6 +77,7 @@ cdef extern from "hassewitt.h" nogil:
     const uint64_t *hw_rows_keys(const hw_rows *)
     const uint8_t *hw_rows_flags(const hw_rows *)
     const int64_t *hw_rows_values(const hw_rows *)
+    int32_t hw_rows_is_known(const hw_rows *, size_t, size_t)
     const char *hw_rows_text(const hw_rows *, size_t, size_t)
     hw_status hw_count_points(uint64_t, const char **, size_t, uint32_t, hw_rows **)
     void hw_rows_free(hw_rows *)
@@ -114,3 +117,26 @@ cdef extern from "hassewitt.h" nogil:
     hw_status hw_group_rank(const hw_group *, int32_t, uint32_t *, double *, double *)
     hw_status hw_group_svg(const hw_group *, const char **)
     void hw_group_free(hw_group *)
+
+    hw_status hw_hints_new(hw_hints **)
+    hw_status hw_hints_set_conductor(hw_hints *, const char *)
+    hw_status hw_hints_add_primes(hw_hints *, const char **, size_t)
+    hw_status hw_hints_set_euler_factor(hw_hints *, uint64_t, const char **, size_t)
+    void hw_hints_free(hw_hints *)
+
+    hw_status hw_task_l_function(const hw_curve *, const hw_hints *, const hw_options *, hw_task **)
+    hw_status hw_task_l_function_plan(
+        const hw_curve *, const hw_hints *, const hw_options *, hw_task **)
+    hw_status hw_task_l_function_result(hw_task *, hw_l_function **)
+    const char *hw_l_function_conductor(const hw_l_function *)
+    int32_t hw_l_function_is_conductor_proved(const hw_l_function *)
+    int32_t hw_l_function_root_number(const hw_l_function *)
+    hw_status hw_l_function_leading_term(const hw_l_function *, uint32_t *, double *, double *)
+    hw_status hw_l_function_bad_primes(const hw_l_function *, hw_rows **)
+    hw_status hw_l_function_zeros(const hw_l_function *, const double **, size_t *, double *)
+    hw_status hw_l_function_evidence(const hw_l_function *, uint64_t *, double *, double *)
+    hw_status hw_l_function_value(const hw_l_function *, double, double, uint32_t, double *)
+    hw_status hw_l_function_svg(const hw_l_function *, const char *, hw_bytes **)
+    hw_status hw_l_function_save(const hw_l_function *, hw_bytes **)
+    hw_status hw_l_function_load(const uint8_t *, size_t, hw_l_function **)
+    void hw_l_function_free(hw_l_function *)

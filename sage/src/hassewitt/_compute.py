@@ -181,7 +181,7 @@ def iterate(
     """The pairs (p, result) of a range too large to hold, computed as they are asked for.
 
     ``quantity`` is ``"matrices"``, ``"traces"``, ``"invariants"``, ``"lpolynomials"``,
-    ``"euler"``, ``"dirichlet"``, or ``"frobenius"`` with a ``precision``.
+    ``"euler"``, ``"reduction"``, ``"dirichlet"``, or ``"frobenius"`` with a ``precision``.
 
     >>> next(p for p, a in iterate([0, -1, 1, -10, -20], 10**5, "traces") if a == 0)
     19
@@ -220,7 +220,7 @@ def _raise_first(results: Iterable[object]) -> None:
 def for_curves(
     curves: Iterable[object],
     return_errors: bool,
-    compute: Callable[[list[Curve]], Iterable[Table | Exception]],
+    compute: Callable[[list[Curve]], Iterable[object]],
 ) -> list[Any]:
     """The result of each curve, in order. ``compute`` is given those that could be read."""
     read = _read_all(curves)

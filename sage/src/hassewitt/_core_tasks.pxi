@@ -1,11 +1,15 @@
 # Computations, and the rows that they give.
 
 cdef tuple block(hw_rows *rows):
-    """The keys, which rows are unknown, and the words of the values. It frees the rows."""
+    """The keys, which values are unknown, and the words of the values. It frees the rows."""
     try:
         count = hw_rows_count(rows)
         shape = count, hw_rows_width(rows), hw_rows_words(rows)
-        unknown = copied(hw_rows_flags(rows), count, numpy.uint8) & <int>HW_ROW_UNKNOWN != 0
+        flags = copied(hw_rows_flags(rows), count, numpy.uint8)
+        unknown = numpy.zeros(shape[:2], bool)
+        for i in numpy.flatnonzero(flags & <int>HW_ROW_UNKNOWN).tolist():
+            for j in range(shape[1]):
+                unknown[i, j] = not hw_rows_is_known(rows, i, j)
         keys = copied(hw_rows_keys(rows), count, numpy.int64)
         return keys, unknown, copied(hw_rows_values(rows), shape, numpy.int64)
     finally:

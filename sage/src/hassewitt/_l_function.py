@@ -1,4 +1,4 @@
-"""The whole L-function, and what tells a curve from others."""
+"""The parts of the L-function, and what tells a curve from others."""
 
 from __future__ import annotations
 
@@ -35,6 +35,28 @@ def euler_factors(
     [[2, 2], [3, 3]]
     """
     return table("euler", C, start, N, options)
+
+
+def reduction_at(C: object, p: SupportsIndex | None = None, **options: Unpack[Options]) -> Any:
+    """The exponent of the conductor, and the abelian and toric ranks of the Jacobian, at any prime.
+
+    >>> reduction_at("[x^2 + x, x^3 + 1]", 83)
+    Reduction(exponent=1, abelian_rank=1, toric_rank=1)
+    """
+    return at("reduction", C, p, options)
+
+
+def reductions(
+    C: object, N: SupportsIndex, *, start: SupportsIndex = 0, **options: Unpack[Options]
+) -> Table:
+    """A mapping from every prime with start <= p <= N to its ``Reduction``.
+
+    At 2 the exponent is None, unless the Jacobian is semistable or the genus is 1.
+
+    >>> [tuple(x) for x in reductions("x^5 + 1", 5).values()]
+    [(None, 0, 0), (0, 2, 0), (4, 0, 0)]
+    """
+    return table("reduction", C, start, N, options)
 
 
 def dirichlet_coefficients(

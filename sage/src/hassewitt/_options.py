@@ -97,15 +97,23 @@ def plain(options: Options) -> Options:
     return cast(Options, simple)
 
 
+def given_factors(options: Options) -> dict[int, list[str]]:
+    """c1, c2, ... of each Euler factor among the keywords."""
+    factors = {}
+    for p, factor in (options.get("euler_factors") or {}).items():
+        coefficients = [str(operator.index(c)) for c in factor]
+        if coefficients[:1] != ["1"]:
+            raise ValueError(f"the Euler factor at {p} must start with its constant term, 1")
+        factors[word(p, "a prime")] = coefficients[1:]
+    return factors
+
+
 def described(name: str, options: Options) -> _core.Quantity:
     """The library's form of a quantity, with the keywords that are its parameters."""
     precision = options.get("precision")
     quantity = _core.Quantity(name, None if precision is None else word(precision, "precision", 32))
     if options.get("all_primes"):
         quantity.take_all_primes()
-    for p, factor in (options.get("euler_factors") or {}).items():
-        coefficients = [str(operator.index(c)) for c in factor]
-        if coefficients[:1] != ["1"]:
-            raise ValueError(f"the Euler factor at {p} must start with its constant term, 1")
-        quantity.give_euler_factor(word(p, "a prime"), coefficients[1:])
+    for p, coefficients in given_factors(options).items():
+        quantity.give_euler_factor(p, coefficients)
     return quantity

@@ -28,6 +28,14 @@ class Invariants(NamedTuple):
     lpolynomial: Any
 
 
+class Reduction(NamedTuple):
+    """The Jacobian at one prime. A value that cannot be proved is None."""
+
+    exponent: int | None
+    abelian_rank: int | None
+    toric_rank: int | None
+
+
 def shaped(block: Block, shape: tuple[int, ...]) -> NDArray[Any]:
     """The values of a block as ``Table.array`` has them."""
     _, unknown, words = block
@@ -37,7 +45,7 @@ def shaped(block: Block, shape: tuple[int, ...]) -> NDArray[Any]:
     array = array.reshape(-1, *shape)
     if unknown.any():
         array = np.ma.masked_array(array)
-        array[unknown] = np.ma.masked
+        array[unknown.reshape(array.shape)] = np.ma.masked
     return array
 
 
@@ -63,6 +71,8 @@ def completed(p: int, numbers: list[int]) -> list[int]:
 
 def value(quantity: str, p: int, entry: Any, as_numpy: bool, precision: int | None) -> Any:
     """One entry of such an array as the user's object, or None if it is unknown."""
+    if quantity == "reduction":
+        return Reduction(*entry.tolist())
     if isinstance(entry, np.ma.MaskedArray) and np.ma.is_masked(entry):
         return None
     has_sage = not as_numpy and _sage.constructors() is not None
@@ -96,6 +106,7 @@ class Table(Mapping[int, Any]):
     - lpolynomials: a1, ..., ag;
     - frobenius: a matrix with entries in [0, p^``precision``);
     - euler: c1, ..., c_2g at every prime, masked where they cannot be proved;
+    - reduction: the exponent and the abelian and toric ranks, masked in the same way;
     - dirichlet: a_n, where the keys are all n of the range.
 
     The array holds Python integers if one of them does not fit 64 bits.

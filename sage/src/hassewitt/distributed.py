@@ -242,7 +242,9 @@ def _lines(table: Table) -> Iterator[str]:
     for first in range(0, len(table), 4096):
         keys, part = table.primes[first : first + 4096], table.array[first : first + 4096]
         for key, row in zip(keys.tolist(), part.reshape(len(keys), -1).tolist()):
-            yield f"{key},{'?' if None in row else ','.join(map(str, row))}\n"
+            cells = ["?" if x is None else str(x) for x in row]
+            is_one_unknown = None in row and table.quantity != "reduction"
+            yield f"{key},{'?' if is_one_unknown else ','.join(cells)}\n"
 
 
 def write_range(

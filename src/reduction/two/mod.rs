@@ -28,9 +28,9 @@ use unramified::{Lifted, Unramified, lifted, negated};
 
 const FIRST_LEVELS: usize = 16;
 /// The words that all series that are cut off may come to, and those of one. The first takes some
-/// seconds, and the second is 2 MiB.
-const MOST_WORK: usize = 1 << 28;
-const MOST_WORDS: usize = 1 << 18;
+/// seconds, and the second is 8 MiB.
+const MOST_WORK: usize = 1 << 29;
+const MOST_WORDS: usize = 1 << 20;
 
 /// The curve near the line s = 0, or near the point s = t = 0.
 #[derive(Clone)]

@@ -18,8 +18,9 @@ impl Series {
 
     /// The words that it holds, roughly.
     pub fn size(&self) -> usize {
-        let coordinates = self.0.iter().flatten().flatten();
-        self.0.len() + coordinates.map(|x| 8 + x.significant_digits::<u64>()).sum::<usize>()
+        let of_integer = |x: &rug::Integer| 8 + x.significant_digits::<u64>();
+        let of_term = |c: &Lifted| 3 + c.iter().map(of_integer).sum::<usize>();
+        3 * self.0.len() + self.0.iter().flatten().map(of_term).sum::<usize>()
     }
 
     /// Moves the term in s^d t^j to `place(d, j)`, or drops it if there is none.
