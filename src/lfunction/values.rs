@@ -81,6 +81,13 @@ impl Samples {
         over_factor(self.genus, z) * (-z * self.log_root).exp()
     }
 
+    /// The relative error of the trapezoid rule, which adds the integral at a far height.
+    fn alias(&self, z: Complex64) -> f64 {
+        let size = |t: f64| over_factor(self.genus, Complex64::new(z.re.abs(), t)).norm();
+        let far = (TAU / SPACING - z.im.abs()).max(0.0);
+        10.0 * size(z.im) / size(far)
+    }
+
     /// L(1 + z) by its series, for a real part above 1/2.
     fn by_series(&self, z: Complex64) -> Estimated<Complex64> {
         let terms = self.first_weights.iter().enumerate().rev();
@@ -92,7 +99,8 @@ impl Samples {
     fn value(&self, z: Complex64) -> Estimated<Complex64> {
         let (sign, scale) = (f64::from(self.sign), self.scale(z));
         let (integral, error) = self.integral(|u| (z * u).exp() + (-z * u).exp() * sign);
-        let mut best = (integral * scale, error * scale.norm());
+        let value = integral * scale;
+        let mut best = (value, error * scale.norm() + self.alias(z) * (1.0 + value.norm()));
         if z.re.abs() > 2.0 {
             let (right, factor) =
                 if z.re > 0.0 { (z, 1.0.into()) } else { (-z, scale / self.scale(-z) * sign) };
