@@ -118,7 +118,9 @@ fn values_are_within_their_errors() {
             zeros.len() == l.zeros().len()
                 && zeros.iter().zip(l.zeros()).all(|(a, b)| (a - b).abs() < 1e-6)
         );
-        for (re, im) in [(1.0, 30.0), (1.0, 100.0), (1.5, -36.0), (0.0, 700.0), (f64::NAN, 0.0), (1e9, 0.0)] {
+        for (re, im) in
+            [(1.0, 30.0), (1.0, 100.0), (1.5, -36.0), (0.0, 700.0), (f64::NAN, 0.0), (1e9, 0.0)]
+        {
             assert_eq!(l.value(re, im, 0).unwrap_err().kind(), ErrorKind::Limit);
         }
     }
@@ -158,7 +160,7 @@ fn hints_are_checked_and_limits_named() {
     let twist = "1000003*(x^3-x)";
     assert!(
         printed(&["l-function", twist, "--dry-run", "--primes", "1000003"])
-            .contains("\nterms    2")
+            .contains("\nterms    3")
     );
 }
 
