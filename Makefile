@@ -150,6 +150,7 @@ bench: $(CLI)
 	"$$PYTHON" benches/scaling.py 20
 	"$$PYTHON" benches/planner.py
 	"$$PYTHON" benches/memory.py
+	"$$PYTHON" benches/growth.py
 
 FUZZ_SECONDS ?= 120
 fuzz: tools

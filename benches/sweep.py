@@ -23,7 +23,10 @@ RANGES = [
     ["matrices", curve(2, 0), "2^13"],
 ]
 SINGLES = [["single", curve(g, 0), p] for g in (2, 10) for p in ("4099", "16411", "65537")]
+P_ADIC = [["lpolys", curve(5, 1), "2^14"], ["frobenius", curve(2, 1), "2^17", "--precision=2"]]
 CASES = {
+    "P_ADIC_LEAF_LIMBS": P_ADIC,
+    "P_ADIC_LEAVES_IN_A_BLOCK": P_ADIC,
     "ROW_TREE_SHARE": [["matrices", curve(g, 1), "2^17", "--algorithm=translates"] for g in (2, 3)],
     "ROOT_SEARCH_FROM": SINGLES,
     "THREADS_FROM_COST": [*SINGLES, RANGES[2]],

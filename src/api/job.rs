@@ -94,9 +94,7 @@ impl Job {
         let plan = request.plan(&solver)?;
         request.threads =
             plan.alone.threads.min((plan.cost / tuning::THREADS_FROM_COST) as usize).max(1);
-        let workspace =
-            plan.forest.as_ref().map_or(tuning::LEAST_WORKSPACE, |(_, layout)| layout.workspace);
-        let (cost, bytes) = (plan.cost, plan.bytes);
+        let (cost, bytes, workspace) = (plan.cost, plan.bytes, plan.workspace);
         let engine = Engine::new(solver, plan, first..request.primes.end);
         Ok(Self {
             curve: curve.clone(),

@@ -9,6 +9,7 @@ pub mod matrix;
 pub mod modular;
 pub mod pi;
 pub mod poly;
+pub mod power_lanes;
 pub mod prime_power;
 pub mod primes;
 

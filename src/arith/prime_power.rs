@@ -4,18 +4,19 @@ use super::Field;
 use rug::Integer;
 use rug::integer::Order;
 use rug::ops::Pow;
+use std::ops::Range;
 
-/// Z/p^m.
+/// Z/p^m, for one prime or for several side by side, each in a *lane*.
 pub trait Ring: Sync {
     /// A residue. The default is 0.
-    type Element: Clone + Default + PartialEq + Send + Sync;
+    type Element: Clone + Default + Send + Sync;
 
-    fn p(&self) -> u64;
-    fn modulus(&self) -> &Integer;
+    /// The prime of each lane.
+    fn primes(&self) -> &[u64];
     fn of_integer(&self, x: &Integer) -> Self::Element;
     fn of_i64(&self, x: i64) -> Self::Element;
     /// The least residue that is not negative.
-    fn to_integer(&self, x: &Self::Element) -> Integer;
+    fn to_integer(&self, x: &Self::Element, lane: usize) -> Integer;
     fn add(&self, a: &Self::Element, b: &Self::Element) -> Self::Element;
     fn sub(&self, a: &Self::Element, b: &Self::Element) -> Self::Element;
 
@@ -27,14 +28,36 @@ pub trait Ring: Sync {
     where
         Self::Element: 'a;
 
-    /// x / `power` for a power of p that divides x. The top digits of the result mean nothing.
-    fn divide(&self, x: &Self::Element, power: u64) -> Option<Self::Element>;
+    /// x / p^`exponent`, if that divides it in every lane. The top digits of the result mean nothing.
+    fn divide(&self, x: &Self::Element, exponent: u32) -> Option<Self::Element>;
 
-    /// Writes x over zeros as an integer below the modulus, for Kronecker's substitution.
-    fn pack(&self, x: &Self::Element, limbs: &mut [u64]);
+    /// `None` if residues cannot be packed into integers.
+    fn packing(&self) -> Option<&dyn Packing<Self::Element>> {
+        None
+    }
 
-    /// The residue that stands for a sum of products of such integers.
-    fn unpack(&self, limbs: &[u64]) -> Self::Element;
+    /// From a number for each lane.
+    fn of_each(&self, value: impl Fn(usize) -> i64) -> Self::Element {
+        self.of_i64(value(0))
+    }
+
+    /// `times` p + `offset`.
+    fn of_index(&self, times: i64, offset: i64) -> Self::Element {
+        self.of_each(|lane| times * self.primes()[lane] as i64 + offset)
+    }
+
+    /// The sum of `digit(lane, a)` p^a over some places a. A digit is within (p + 1)/2.
+    fn of_digits(
+        &self,
+        places: Range<usize>,
+        digit: impl Fn(usize, usize) -> i64,
+    ) -> Self::Element {
+        let p = self.of_index(1, 0);
+        (0..places.end).rev().fold(Default::default(), |high, a| {
+            let low = if places.contains(&a) { digit(0, a) } else { 0 };
+            self.add(&self.mul(&high, &p), &self.of_i64(low))
+        })
+    }
 
     fn neg(&self, a: &Self::Element) -> Self::Element {
         self.sub(&Self::Element::default(), a)
@@ -87,6 +110,17 @@ pub trait Ring: Sync {
     fn identity(&self, n: usize) -> Vec<Self::Element> {
         (0..n * n).map(|at| self.of_i64((at % (n + 1) == 0).into())).collect()
     }
+}
+
+/// Residues as limbs, for Kronecker's substitution.
+pub trait Packing<E>: Sync {
+    fn modulus(&self) -> &Integer;
+
+    /// Writes x over zeros, as an integer below the modulus.
+    fn pack(&self, x: &E, limbs: &mut [u64]);
+
+    /// The residue that stands for a sum of products of such integers.
+    fn unpack(&self, limbs: &[u64]) -> E;
 }
 
 /// Work that can be done in any ring.
@@ -198,12 +232,8 @@ impl TwoWords {
 impl Ring for TwoWords {
     type Element = [u64; 2];
 
-    fn p(&self) -> u64 {
-        self.field.p
-    }
-
-    fn modulus(&self) -> &Integer {
-        &self.modulus
+    fn primes(&self) -> &[u64] {
+        std::slice::from_ref(&self.field.p)
     }
 
     fn of_integer(&self, x: &Integer) -> [u64; 2] {
@@ -224,7 +254,7 @@ impl Ring for TwoWords {
         if x < 0 { self.neg(&size) } else { size }
     }
 
-    fn to_integer(&self, x: &[u64; 2]) -> Integer {
+    fn to_integer(&self, x: &[u64; 2], _: usize) -> Integer {
         value_of(&self.mul(x, &[1, 0])).into()
     }
 
@@ -260,9 +290,20 @@ impl Ring for TwoWords {
     }
 
     /// R is a unit, so dividing x R by a power of p gives the form of the quotient.
-    fn divide(&self, x: &[u64; 2], power: u64) -> Option<[u64; 2]> {
-        let quotient = value_of(x) / u128::from(power);
-        (quotient * u128::from(power) == value_of(x)).then(|| limbs_of(quotient))
+    fn divide(&self, x: &[u64; 2], exponent: u32) -> Option<[u64; 2]> {
+        let power = u128::from(self.field.p).pow(exponent);
+        let quotient = value_of(x) / power;
+        (quotient * power == value_of(x)).then(|| limbs_of(quotient))
+    }
+
+    fn packing(&self) -> Option<&dyn Packing<[u64; 2]>> {
+        Some(self)
+    }
+}
+
+impl Packing<[u64; 2]> for TwoWords {
+    fn modulus(&self) -> &Integer {
+        &self.modulus
     }
 
     fn pack(&self, x: &[u64; 2], limbs: &mut [u64]) {
@@ -298,12 +339,8 @@ impl AnySize {
 impl Ring for AnySize {
     type Element = Integer;
 
-    fn p(&self) -> u64 {
-        self.p
-    }
-
-    fn modulus(&self) -> &Integer {
-        &self.modulus
+    fn primes(&self) -> &[u64] {
+        std::slice::from_ref(&self.p)
     }
 
     fn of_integer(&self, x: &Integer) -> Integer {
@@ -314,7 +351,7 @@ impl Ring for AnySize {
         Integer::from(x).modulo(&self.modulus)
     }
 
-    fn to_integer(&self, x: &Integer) -> Integer {
+    fn to_integer(&self, x: &Integer, _: usize) -> Integer {
         x.clone()
     }
 
@@ -337,9 +374,19 @@ impl Ring for AnySize {
         a.invert_ref(&self.modulus).expect("it is prime to p").into()
     }
 
-    fn divide(&self, x: &Integer, power: u64) -> Option<Integer> {
-        let (quotient, remainder) = x.clone().div_rem(power.into());
+    fn divide(&self, x: &Integer, exponent: u32) -> Option<Integer> {
+        let (quotient, remainder) = x.clone().div_rem(Integer::from(self.p).pow(exponent));
         remainder.is_zero().then_some(quotient)
+    }
+
+    fn packing(&self) -> Option<&dyn Packing<Integer>> {
+        Some(self)
+    }
+}
+
+impl Packing<Integer> for AnySize {
+    fn modulus(&self) -> &Integer {
+        &self.modulus
     }
 
     fn pack(&self, x: &Integer, limbs: &mut [u64]) {
@@ -368,8 +415,11 @@ mod tests {
                 let mut draw = |_| limbs_of(ring.q - 1 - rng.u128(..ring.q.min(99)));
                 let a: Vec<_> = (0..count).map(&mut draw).collect();
                 let b: Vec<_> = (0..count).map(&mut draw).collect();
-                let want: Integer =
-                    a.iter().zip(&b).map(|(a, b)| ring.to_integer(a) * ring.to_integer(b)).sum();
+                let want: Integer = a
+                    .iter()
+                    .zip(&b)
+                    .map(|(a, b)| ring.to_integer(a, 0) * ring.to_integer(b, 0))
+                    .sum();
                 assert_eq!(ring.dot(&a, &b), ring.of_integer(&want));
                 let packed: Integer =
                     a.iter().zip(&b).map(|(a, b)| Integer::from(value_of(a)) * value_of(b)).sum();
@@ -377,7 +427,7 @@ mod tests {
             }
             for x in [0, 1, -1, i64::MAX, i64::MIN] {
                 assert_eq!(
-                    ring.to_integer(&ring.of_i64(x)),
+                    ring.to_integer(&ring.of_i64(x), 0),
                     Integer::from(x).modulo(ring.modulus())
                 );
             }

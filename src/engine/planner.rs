@@ -39,6 +39,8 @@ pub struct Plan {
     pub cost: f64,
     /// The estimated peak of memory.
     pub bytes: f64,
+    /// The bytes of spectra for one product.
+    pub workspace: usize,
 }
 
 /// A size as people write it, rounded up.
@@ -89,12 +91,10 @@ impl Request {
         };
         let cost =
             self.total(|p| solver.price_alone(p, &alone).nanoseconds + solver.common_cost(p));
-        Plan {
-            forest: None,
-            alone,
-            cost,
-            bytes: fixed + solver.price_alone((self.primes.end - 1).max(2), &alone).bytes,
-        }
+        let own = solver.price_alone((self.primes.end - 1).max(2), &alone).bytes;
+        // With less, the long products of a prime would be cut until they were quadratic.
+        let workspace = tuning::LEAST_WORKSPACE.max((own / 2.0) as usize);
+        Plan { forest: None, alone, cost, bytes: fixed + own, workspace }
     }
 
     fn with_forest(&self, solver: &dyn Solver, method: Arc<dyn ForestMethod>) -> Plan {
@@ -121,7 +121,8 @@ impl Request {
                 ..self.clone()
             }
             .total(|p| solver.price_alone(p, &alone).nanoseconds);
-        Plan { bytes: fixed + layout.bytes, forest: Some((method, layout)), alone, cost }
+        let (bytes, workspace) = (fixed + layout.bytes, layout.workspace);
+        Plan { bytes, workspace, forest: Some((method, layout)), alone, cost }
     }
 
     /// Each thread takes memory, so where that is short, fewer threads may finish sooner.

@@ -68,8 +68,9 @@ impl Layout {
 
     fn fitted(problem: &Problem, room: &Room, scratch: Option<Arc<Path>>) -> Self {
         let per_index = problem.heaviest().limbs_per_index(problem.stops.end());
-        let leaf = power_near(tuning::LEAF_LIMBS / per_index);
-        let block = leaf * tuning::LEAVES_IN_A_BLOCK;
+        let (leaf_limbs, leaves) = problem.heaviest().bottom();
+        let leaf = power_near(leaf_limbs / per_index);
+        let block = leaf * leaves;
         let shrinking = if scratch.is_some() {
             tuning::MOST_SHRINKING_ON_DISK
         } else {
@@ -162,7 +163,7 @@ impl Layout {
     }
 
     pub(super) fn leaf_steps(&self, problem: &Problem, shape: &Shape) -> u64 {
-        let indices = power_near(tuning::LEAF_LIMBS / shape.limbs_per_index(problem.stops.end()));
+        let indices = power_near(shape.bottom().0 / shape.limbs_per_index(problem.stops.end()));
         indices.min(self.block) * shape.stride
     }
 

@@ -222,7 +222,13 @@ impl Forest {
             (position + 1..self.tasks.problem.stops.end()).contains(&group.end)
                 && (group.end - position).is_multiple_of(self.tasks.layout.block)
         };
+        // Another release may have carried another number of digits.
+        let has_shape = last.lists.view().is_ok_and(|lists| {
+            let mut pairs = self.tasks.problem.shapes().zip(lists.iter());
+            pairs.all(|(shape, rows)| rows.len() == shape.rows * shape.ring.terms * shape.order)
+        });
         let fits = last.end == u64::MAX
+            && has_shape
             && others.iter().all(is_edge)
             && groups.is_sorted_by(|a, b| a.end < b.end);
         if fits {

@@ -35,6 +35,19 @@ impl Shape {
         2 * self.rows > self.order
     }
 
+    /// Whether the entries are series in D, modulo powers of p.
+    pub(super) fn is_p_adic(&self) -> bool {
+        self.ring.terms > 1 && self.ring.is_truncated()
+    }
+
+    /// The limbs of a leaf, and the leaves in a block.
+    pub(super) fn bottom(&self) -> (f64, u64) {
+        match self.is_p_adic() {
+            true => (tuning::P_ADIC_LEAF_LIMBS, tuning::P_ADIC_LEAVES_IN_A_BLOCK),
+            false => (tuning::LEAF_LIMBS, tuning::LEAVES_IN_A_BLOCK),
+        }
+    }
+
     /// The integers in a square matrix.
     pub(super) fn entries(&self) -> usize {
         self.ring.terms * self.order.pow(2)

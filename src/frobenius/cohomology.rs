@@ -4,7 +4,7 @@
 //! p. It takes x^(i-1) dx/y to A_i dx/(xy), where A_i is the sum over m of c_(mp-e-i) x^m, times
 //! (phi_0|p) / s. Modulo p^K, A_i phi^(K-1) is a polynomial. Kedlaya's reduction then lowers the pole.
 
-use super::precision::{Precision, prime_to};
+use super::precision::{Precision, order_at, prime_to};
 use super::series::{Series, Windows};
 use crate::arith::prime_power::Ring;
 use crate::arith::{Field, poly};
@@ -13,7 +13,6 @@ use crate::fft::Context;
 use crate::intmat::convolutions;
 use crate::runtime::error::{Result, fail};
 use rug::Integer;
-use rug::ops::Pow;
 
 type Poly<R> = Vec<<R as Ring>::Element>;
 
@@ -56,10 +55,16 @@ impl<'a, R: Ring> Reduction<'a, R> {
     /// 1 / G' modulo G, by Newton's iteration from its value modulo p.
     fn over_slope(&self, g: &[Integer], slope: &[R::Element], digits: u32) -> Poly<R> {
         let ring = self.ring;
-        let field = Field::new(ring.p());
-        let reduced = field.of_integers(g);
-        let [_, _, first] = poly::extended_gcd(field, &reduced, &poly::derivative(field, &reduced));
-        let mut inverse: Poly<R> = first.iter().map(|&c| ring.of_i64(c as i64)).collect();
+        let modulo = |&p: &u64| {
+            let (field, reduced) = (Field::new(p), Field::new(p).of_integers(g));
+            let [_, _, inverse] =
+                poly::extended_gcd(field, &reduced, &poly::derivative(field, &reduced));
+            inverse
+        };
+        let first: Vec<_> = ring.primes().iter().map(modulo).collect();
+        let coefficient =
+            |k: usize| ring.of_each(|lane| first[lane].get(k).map_or(0, |&c| c as i64));
+        let mut inverse: Poly<R> = (0..self.d).map(coefficient).collect();
         for _ in 0..digits.next_power_of_two().ilog2() {
             let mut correction: Poly<R> =
                 self.divide(self.product(slope, &inverse)).0.iter().map(|c| ring.neg(c)).collect();
@@ -113,17 +118,17 @@ impl<'a, R: Ring> Reduction<'a, R> {
     /// it is Q + U + 2W' / (2j - 1).
     fn lower(&self, b: Poly<R>, j: u32, over_unit: &R::Element) -> Result<Poly<R>> {
         let ring = self.ring;
-        let odd = u64::from(2 * j - 1);
+        let order = order_at(ring.primes()[0], u64::from(2 * j - 1));
         let (remainder, mut lowered) = self.divide(b);
         lowered.resize(lowered.len().max(self.d - 1), R::Element::default());
         for k in 0..self.d - 1 {
             let mut slope = ring.dot(&self.to_slope[k], &remainder);
-            if odd.is_multiple_of(ring.p()) {
-                let Some(quotient) = ring.divide(&slope, odd / prime_to(ring.p(), odd)) else {
+            if order > 0 {
+                let Some(quotient) = ring.divide(&slope, order) else {
                     fail!(
                         Internal,
                         "lowering a pole at {} passed the bound on its denominators",
-                        ring.p()
+                        ring.primes()[0]
                     );
                 };
                 slope = quotient;
@@ -144,12 +149,12 @@ fn numerators<R: Ring>(
     precision: &Precision,
     series: &Series<'_, R>,
     windows: &Windows<R>,
-    scale: i64,
+    scale: &R::Element,
 ) -> Result<Vec<Poly<R>>> {
     let count = precision.periods;
     let phi: Poly<R> = model.phi.iter().map(|c| ring.of_integer(c)).collect();
     // phi^(K-1) / s is phi^K s / phi_0.
-    let first = ring.mul(&ring.of_i64(scale), &ring.inv(&phi[0]));
+    let first = ring.mul(scale, &ring.inv(&phi[0]));
     let mut factor = vec![series.first_terms(count)?.iter().map(|c| ring.mul(c, &first)).collect()];
     for _ in 0..precision.known {
         factor = convolutions(context, ring, &factor, &phi, 0..count)?;
@@ -157,11 +162,14 @@ fn numerators<R: Ring>(
     let picked = |i: usize| windows.iter().map(|window| window[window.len() - i].clone()).collect();
     let picked: Vec<Poly<R>> = (1..model.degree()).map(picked).collect();
     let mut numerators = convolutions(context, ring, &picked, &factor[0], 0..count)?;
-    let modulus = Integer::from(ring.p()).pow(precision.known) * scale;
     for numerator in &mut numerators {
         let beyond = numerator.pop().unwrap_or_default();
-        if !ring.to_integer(&beyond).is_divisible(&modulus) {
-            fail!(Internal, "the series at {} contradicts the bound on its degree", ring.p());
+        if ring.divide(&beyond, 2 * precision.known - precision.wanted).is_none() {
+            fail!(
+                Internal,
+                "the series near {} contradicts the bound on its degree",
+                ring.primes()[0]
+            );
         }
     }
     Ok(numerators)
@@ -176,23 +184,17 @@ pub fn verschiebung<R: Ring>(
     series: &Series<'_, R>,
     windows: &Windows<R>,
 ) -> Result<Vec<R::Element>> {
-    let field = Field::new(ring.p());
-    let twist = field
-        .character(field.mul(field.of_integer(&model.phi[0]), field.of_integer(&model.content)));
-    let denominator = field.p.pow(precision.known - precision.wanted);
-    let numerators = numerators(
-        context,
-        ring,
-        model,
-        precision,
-        series,
-        windows,
-        field.signed(twist) * denominator as i64,
-    )?;
+    // Where there are several lanes, no p divides a denominator of the reduction.
+    let (p, denominator) = (ring.primes()[0], precision.known - precision.wanted);
+    let scale = ring.of_each(|lane| {
+        let field = Field::new(ring.primes()[lane]);
+        let twist = field.mul(field.of_integer(&model.phi[0]), field.of_integer(&model.content));
+        field.signed(field.character(twist)) * field.p.pow(denominator) as i64
+    });
+    let numerators = numerators(context, ring, model, precision, series, windows, &scale)?;
     let reduction = Reduction::new(ring, model, precision.working);
-    let units: Poly<R> = (1..precision.known)
-        .map(|j| ring.of_i64(prime_to(field.p, (2 * j - 1).into()) as i64))
-        .collect();
+    let units: Poly<R> =
+        (1..precision.known).map(|j| ring.of_i64(prime_to(p, (2 * j - 1).into()) as i64)).collect();
     let over_units = ring.inverses(&units);
     let d = model.degree();
     let rows = context.map(context.shares(precision.periods * d * d), numerators, |mut b| {
@@ -207,7 +209,7 @@ pub fn verschiebung<R: Ring>(
         b.resize(d - 1, R::Element::default());
         match b.iter().map(|c| ring.divide(c, denominator)).collect::<Option<Poly<R>>>() {
             Some(row) => Ok(row),
-            None => fail!(Internal, "the matrix of Frobenius at {} is not integral", field.p),
+            None => fail!(Internal, "the matrix of Frobenius near {p} is not integral"),
         }
     })?;
     Ok(rows.concat())

@@ -11,12 +11,12 @@ use rug::ops::Pow;
 
 /// The traces of V, V^2, ..., V^`count`. Each is that of a product of a small power and a large
 /// one, so that only about 2 sqrt(count) powers are computed.
-fn traces<R: Ring>(
+pub fn traces<R: Ring>(
     context: &Context,
     ring: &R,
     v: &[R::Element],
     count: usize,
-) -> Result<Vec<Integer>> {
+) -> Result<Vec<R::Element>> {
     let n = v.len().isqrt();
     let times = |a: &[R::Element], b: &[R::Element]| -> Result<Vec<R::Element>> {
         Ok(context
@@ -38,22 +38,19 @@ fn traces<R: Ring>(
             .iter()
             .enumerate()
             .map(|(at, x)| (x, &large[at % n * n + at / n]));
-        traces.push(ring.to_integer(&ring.sum(pairs)));
+        traces.push(ring.sum(pairs));
     }
     Ok(traces)
 }
 
-/// a1, ..., a_`count`, from V modulo p^`digits`. It fails unless each power sum has a value within
-/// the Weil bound, and takes the least.
-pub fn coefficients<R: Ring>(
-    context: &Context,
-    ring: &R,
+/// a1, a2, ..., from as many traces modulo p^`digits`. It takes the least value of each power sum, and
+/// fails unless that is within the Weil bound.
+pub fn coefficients(
+    field: Field,
     model: &Model,
-    v: &[R::Element],
+    traces: Vec<Integer>,
     digits: u32,
-    count: usize,
 ) -> Result<Vec<Integer>> {
-    let field = Field::new(ring.p());
     let modulus = Integer::from(field.p).pow(digits);
     // In even degree, V has one more eigenvalue, from the points at infinity.
     let top = field
@@ -62,7 +59,7 @@ pub fn coefficients<R: Ring>(
         if model.degree().is_multiple_of(2) { field.signed(field.character(top)) } else { 0 };
     let mut sums: Vec<Integer> = Vec::new();
     let mut a: Vec<Integer> = Vec::new();
-    for (i, trace) in (1u32..).zip(traces(context, ring, v, count)?) {
+    for (i, trace) in (1u32..).zip(traces) {
         // Newton: the power sum is -(`earlier` + i a_i).
         let earlier: Integer = a.iter().zip(sums.iter().rev()).map(|(a, sum)| a * sum).sum();
         let residue = (trace - at_infinity.pow(i)).modulo(&modulus);

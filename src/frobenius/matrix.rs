@@ -8,8 +8,6 @@
 
 use crate::arith::prime_power::Ring;
 use crate::curve::mobius::Model;
-use rug::Integer;
-use rug::ops::Pow;
 
 type Square<R> = Vec<<R as Ring>::Element>;
 
@@ -121,20 +119,15 @@ fn on_the_model<R: Ring>(ring: &R, model: &Model, v: &[R::Element]) -> Square<R>
         let sign = &v[g * n + g];
         let mut image: Vec<_> =
             ring.matrix_product(&v[g * n..][..n], &f, n).iter().map(|x| ring.neg(x)).collect();
-        image[g] = ring.of_i64(ring.p() as i64);
+        image[g] = ring.of_index(1, 0);
         f.splice(g * n..(g + 1) * n, image.iter().map(|x| ring.mul(x, sign)));
     }
     conjugate(ring, &change_back, &f, &change)
 }
 
-/// The matrix for the curve's own equation modulo p^`digits`, as users have it: row by row, with
+/// The matrix for the curve's own equation, as users have it: row by row, with
 /// the image of x^i dx/y in column i. The model has x = (X + b) / c.
-pub fn of_frobenius<R: Ring>(
-    ring: &R,
-    model: &Model,
-    v: &[R::Element],
-    digits: u32,
-) -> Vec<Integer> {
+pub fn of_frobenius<R: Ring>(ring: &R, model: &Model, v: &[R::Element]) -> Square<R> {
     let n = model.degree() - 1;
     let mut f = on_the_model(ring, model, v);
     let [b, c] = &model.map.zero;
@@ -153,6 +146,5 @@ pub fn of_frobenius<R: Ring>(
         }
         f = conjugate(ring, &powers, &f, &invert_triangular(ring, &powers));
     }
-    let modulus = Integer::from(ring.p()).pow(digits);
-    square(n, |i, j| ring.to_integer(&f[j * n + i]) % &modulus)
+    square(n, |i, j| f[j * n + i].clone())
 }

@@ -25,6 +25,7 @@ mod transfer;
 pub use precision::{Goal, Precision};
 pub use transfer::problem;
 
+use crate::arith::power_lanes::{Digits, FEW_DIGITS, LANES, PowerLanes, Storage};
 use crate::arith::prime_power::{InRing, Ring, in_ring};
 use crate::arith::{Field, poly};
 use crate::curve::Equation;
@@ -34,6 +35,7 @@ use crate::fft::Context;
 use crate::hasse_witt::direct;
 use crate::recurrence::bgs_shifted;
 use crate::runtime::error::Result;
+use crate::simd::Line;
 use crate::tuning;
 use rug::Integer;
 use rug::ops::Pow;
@@ -44,57 +46,82 @@ use transfer::Transfer;
 pub enum Path<'a> {
     Walk,
     SquareRoot(bgs_shifted::Plan),
-    /// The results of the tracks of [`problem`].
-    Forest(&'a [&'a [u64]]),
+    /// For each prime, the results of the tracks of [`problem`].
+    Forest(&'a [[&'a [u64]; 2]]),
 }
 
-/// All that one prime needs.
-pub struct AtPrime<'a> {
+/// All that some primes need. There are several only if they share a forest and a precision.
+pub struct AtPrimes<'a> {
     pub context: &'a Context,
     pub goal: Goal,
-    pub p: u64,
-    /// It must suit the prime.
+    pub primes: &'a [u64],
+    /// It must suit them.
     pub model: &'a Model,
     pub precision: Precision,
     pub path: Path<'a>,
 }
 
-impl InRing for AtPrime<'_> {
-    type Output = Result<Vec<Integer>>;
+impl InRing for AtPrimes<'_> {
+    type Output = Result<Vec<Vec<Integer>>>;
 
     fn run(self, ring: &impl Ring) -> Self::Output {
         let Self { context, model, precision, .. } = self;
         let phi: Vec<_> = model.phi.iter().map(|c| ring.of_integer(c)).collect();
         let series = series::Series::new(ring, &phi, model.root_at_zero, &context.control);
-        let windows = match self.path {
-            Path::Walk => series.by_walking(precision.periods)?,
-            Path::SquareRoot(plan) => series.by_one_product(
-                &Transfer::by_square_root(context, ring, model, precision.working, &plan)?,
-                precision.periods,
-            )?,
-            Path::Forest(results) => series.by_one_product(
-                &Transfer::from_forest(ring, results, precision.working),
-                precision.periods,
-            )?,
+        let transfer = match self.path {
+            Path::Walk => None,
+            Path::SquareRoot(plan) => {
+                Some(Transfer::by_square_root(context, ring, model, precision.working, &plan)?)
+            }
+            Path::Forest(results) => Some(Transfer::from_forest(ring, results, precision.working)),
+        };
+        let windows = match transfer {
+            None => series.by_walking(precision.periods)?,
+            Some(transfer) => series.by_one_product(&transfer, precision.periods)?,
         };
         let v = cohomology::verschiebung(context, ring, model, &precision, &series, &windows)?;
-        match self.goal {
-            Goal::LPolynomial => {
-                lpolynomial::coefficients(context, ring, model, &v, precision.wanted, model.genus())
-            }
-            Goal::Matrix(_) => {
-                // The trace is a_p, so the Weil bound checks the matrix too.
-                lpolynomial::coefficients(context, ring, model, &v, precision.wanted, 1)?;
-                Ok(matrix::of_frobenius(ring, model, &v, precision.wanted))
-            }
-        }
+        let matrix =
+            matches!(self.goal, Goal::Matrix(_)).then(|| matrix::of_frobenius(ring, model, &v));
+        // The trace is a_p, so the Weil bound checks the matrix too.
+        let traces = lpolynomial::traces(
+            context,
+            ring,
+            &v,
+            if matrix.is_some() { 1 } else { model.genus() },
+        )?;
+        let at_prime = |(lane, &p): (usize, &u64)| {
+            let modulus = Integer::from(p).pow(precision.wanted);
+            let own =
+                |list: &[_]| list.iter().map(|x| ring.to_integer(x, lane) % &modulus).collect();
+            let coefficients =
+                lpolynomial::coefficients(Field::new(p), model, own(&traces), precision.wanted)?;
+            Ok(matrix.as_deref().map_or(coefficients, own))
+        };
+        self.primes.iter().enumerate().map(at_prime).collect()
     }
 }
 
-impl AtPrime<'_> {
-    /// a1, ..., ag, or the matrix of Frobenius row by row.
-    pub fn values(self) -> Result<Vec<Integer>> {
-        in_ring(self.p, self.precision.working, self)
+impl AtPrimes<'_> {
+    /// How many primes may be taken together with so many digits.
+    pub fn together(digits: u32) -> usize {
+        if digits as usize <= FEW_DIGITS { LANES } else { 1 }
+    }
+
+    /// For each prime a1, ..., ag, or the matrix of Frobenius row by row.
+    pub fn values(self) -> Result<Vec<Vec<Integer>>> {
+        let digits = self.precision.working;
+        match (self.primes, digits) {
+            (&[p], _) => in_ring(p, digits, self),
+            (_, 3) => self.in_lanes::<[Line; 3]>(),
+            (_, 4) => self.in_lanes::<[Line; 4]>(),
+            _ => self.in_lanes::<Digits>(),
+        }
+    }
+
+    fn in_lanes<S: Storage>(self) -> Result<Vec<Vec<Integer>>> {
+        let ring =
+            PowerLanes::<S>::of_primes(self.context.isa, self.primes, self.precision.working);
+        self.run(&ring)
     }
 }
 
@@ -112,7 +139,7 @@ pub fn suits(model: &Model, field: Field) -> bool {
 fn model_at(equation: &Equation, goal: Goal, field: Field) -> Model {
     let form = equation.reduced(field);
     let point = |[x, z]: [u64; 2]| [Integer::from(x), Integer::from(z)];
-    if goal == Goal::LPolynomial {
+    if !matches!(goal, Goal::Matrix(_)) {
         let mut roots = direct::roots(field, &form, 2).into_iter();
         let infinity = roots.next().unwrap_or([1, 0]);
         let zero = roots.next().unwrap_or(if infinity[1] == 0 { [0, 1] } else { [1, 0] });
@@ -208,7 +235,8 @@ pub fn alone(
     let r = model.phi.len() - 1;
     let precision = Precision::new(p, model.degree(), r, goal.digits(equation.genus, p));
     let (path, price) = choose(p, r, &precision, alone);
-    let values = AtPrime { context, goal, p, model, precision, path }.values()?;
+    let values =
+        AtPrimes { context, goal, primes: &[p], model, precision, path }.values()?.remove(0);
     context.control.advance(if let Path::SquareRoot(plan) = path {
         price.nanoseconds - plan.cost
     } else {

@@ -7,6 +7,8 @@ use rug::ops::Pow;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Goal {
     LPolynomial,
+    /// In even genus, the L-polynomial with a_g only modulo p^(g/2). That takes one digit fewer.
+    NearlyLPolynomial,
     /// The matrix of Frobenius, to so many digits.
     Matrix(u32),
 }
@@ -19,6 +21,11 @@ pub fn prime_to(p: u64, mut i: u64) -> u64 {
     i
 }
 
+/// The exponent of p in i.
+pub fn order_at(p: u64, i: u64) -> u32 {
+    (i / prime_to(p, i)).ilog(p)
+}
+
 impl Goal {
     /// The digits of V that give it.
     ///
@@ -28,17 +35,22 @@ impl Goal {
         if let Self::Matrix(digits) = self {
             return digits;
         }
+        // Then p^(1/2) > 4g, and no i is a multiple of p.
+        if p > 16 * (genus as u64).pow(2) {
+            return (genus / 2) as u32 + u32::from(self == Self::LPolynomial);
+        }
         let for_sum = |i: u32| {
             let known = u128::from(prime_to(p, i.into())).pow(2);
             let is_enough =
                 |digits: &u32| Integer::from(p).pow(2 * digits - i) * known > 16 * genus * genus;
             (i.div_ceil(2)..).find(is_enough).expect("the powers of p grow")
         };
-        (1..=genus as u32).map(for_sum).fold(1, u32::max)
+        let exact = genus as u32 - u32::from(self == Self::NearlyLPolynomial);
+        (1..=exact).map(for_sum).fold(1, u32::max)
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Precision {
     /// The digits of V that are right.
     pub wanted: u32,

@@ -5,14 +5,15 @@
 //! What is wanted is the window of r coefficients that ends at mp - 1, or at mp - n - 1 if the
 //! model has a root at 0, for m = 1, 2, ...
 
-use super::precision::prime_to;
+use super::precision::{order_at, prime_to};
 use super::transfer::Transfer;
 use crate::arith::prime_power::Ring;
 use crate::runtime::control::Control;
 use crate::runtime::error::{Result, fail};
+use std::ops::Range;
 
 /// The steps of a walk whose divisors are inverted together.
-const STEPS_IN_A_RUN: u64 = 512;
+const STEPS_IN_A_RUN: i64 = 512;
 
 /// For each m from 1, its window in ascending order.
 pub type Windows<R> = Vec<Vec<<R as Ring>::Element>>;
@@ -63,54 +64,52 @@ impl<'a, R: Ring> Series<'a, R> {
         (0..self.r).map(|i| self.ring.of_i64((i + 1 == self.r).into())).collect()
     }
 
-    /// The divisor of step k, without its factors p.
-    fn unit_at(&self, k: u64) -> R::Element {
-        self.ring.of_i64(2 * prime_to(self.ring.p(), k) as i64)
-    }
-
-    /// Appends c_k to the terms before it, given the inverse of [`Self::unit_at`]. Where p divides
-    /// k, the sum is divisible too.
-    fn step(&self, terms: &mut Vec<R::Element>, k: u64, inverse: &R::Element) -> Result<()> {
-        let ring = self.ring;
-        let window = &terms[terms.len() - self.r..];
-        let mut sum = ring.dot(&self.weighted, window);
-        if k.is_multiple_of(ring.p()) {
-            let Some(quotient) = ring.divide(&sum, k / prime_to(ring.p(), k)) else {
-                fail!(Internal, "a coefficient of the series at {} is not integral", ring.p());
-            };
-            sum = quotient;
+    /// Appends the terms at `periods` p + each of some offsets. The same power of p divides such an
+    /// index in every lane, and it then divides the sum too.
+    fn steps(&self, terms: &mut Vec<R::Element>, periods: i64, offsets: Range<i64>) -> Result<()> {
+        let (ring, primes) = (self.ring, self.ring.primes());
+        let index = |lane: usize, offset: i64| (periods * primes[lane] as i64 + offset) as u64;
+        let unit =
+            |offset| ring.of_each(|lane| 2 * prime_to(primes[lane], index(lane, offset)) as i64);
+        let inverses = ring.inverses(&offsets.clone().map(unit).collect::<Vec<_>>());
+        for (offset, inverse) in offsets.zip(&inverses) {
+            let window = &terms[terms.len() - self.r..];
+            let mut sum = ring.dot(&self.weighted, window);
+            if let order @ 1.. = order_at(primes[0], index(0, offset)) {
+                let Some(quotient) = ring.divide(&sum, order) else {
+                    fail!(
+                        Internal,
+                        "a coefficient of the series near {} is not integral",
+                        primes[0]
+                    );
+                };
+                sum = quotient;
+            }
+            terms.push(ring.sub(&ring.mul(&sum, inverse), &ring.dot(&self.plain, window)));
         }
-        terms.push(ring.sub(&ring.mul(&sum, inverse), &ring.dot(&self.plain, window)));
         Ok(())
-    }
-
-    /// Appends the terms with these indices.
-    fn steps(&self, terms: &mut Vec<R::Element>, indices: std::ops::Range<u64>) -> Result<()> {
-        let inverses =
-            self.ring.inverses(&indices.clone().map(|k| self.unit_at(k)).collect::<Vec<_>>());
-        indices.zip(&inverses).try_for_each(|(k, inverse)| self.step(terms, k, inverse))
     }
 
     /// c_0, ..., c_(count-1).
     pub fn first_terms(&self, count: usize) -> Result<Vec<R::Element>> {
         let mut terms = self.start();
-        self.steps(&mut terms, 1..count as u64)?;
+        self.steps(&mut terms, 0, 1..count as i64)?;
         Ok(terms.split_off(self.r - 1))
     }
 
-    /// The windows by taking every step, which works at every odd prime.
+    /// The windows by taking every step, which works at any one odd prime.
     pub fn by_walking(&self, periods: usize) -> Result<Windows<R>> {
-        let p = self.ring.p();
+        let p = self.ring.primes()[0] as i64;
         let mut terms = self.start();
         let mut next = 1;
         let mut windows = Vec::with_capacity(periods);
-        for m in 1..=periods as u64 {
+        for m in 1..=periods as i64 {
             let end = m * p - if self.root_at_zero { p / 2 } else { 0 };
             while next < end {
                 self.control.check()?;
                 let run = next..end.min(next + STEPS_IN_A_RUN);
                 next = run.end;
-                self.steps(&mut terms, run)?;
+                self.steps(&mut terms, 0, run)?;
                 terms.drain(..terms.len() - self.r);
             }
             windows.push(terms.clone());
@@ -118,13 +117,13 @@ impl<'a, R: Ring> Series<'a, R> {
         Ok(windows)
     }
 
-    /// Row i of B(T) / phi_r times a column, for 2T + 1 = `odd`. Entry l of that row is
+    /// Row i of B(T) / phi_r times a column, for 2T + 1 = `times` p + `offset`. Entry l of that row is
     /// (2T + 1 + i - l) phi_(2r-1-i-l), and with j = 2r - 1 - i - l its factor is
     /// 2T + 2 + 2i - 2r + j.
-    fn pairing(&self, odd: i64, i: usize, column: &[R::Element]) -> R::Element {
+    fn pairing(&self, [times, offset]: [i64; 2], i: usize, column: &[R::Element]) -> R::Element {
         let ring = self.ring;
         let column = &column[self.r - 1 - i..];
-        let factor = ring.of_i64(odd + 1 + 2 * (i as i64 - self.r as i64));
+        let factor = ring.of_index(times, offset + 1 + 2 * (i as i64 - self.r as i64));
         ring.add(
             &ring.mul(&factor, &ring.dot(&self.monic, column)),
             &ring.dot(&self.weighted_monic, column),
@@ -135,12 +134,11 @@ impl<'a, R: Ring> Series<'a, R> {
     /// B(D + t) v_(-D-t-1) = Q(D) B(D + n) v_(-D-n-1), and B is triangular.
     fn reflect(&self, transfer: &Transfer<R>, m: i64, window: &[R::Element]) -> Vec<R::Element> {
         let (ring, r) = (self.ring, self.r);
-        let p = ring.p() as i64;
-        let paired: Vec<_> = (0..r).map(|i| self.pairing(p - 2 * m * p, i, window)).collect();
+        let paired: Vec<_> = (0..r).map(|i| self.pairing([1 - 2 * m, 0], i, window)).collect();
         let image = transfer.times_column(ring, -m, &paired);
-        let odd = 2 * (r.div_ceil(2) as i64 - m * p) + 1;
+        let odd = [-2 * m, 2 * r.div_ceil(2) as i64 + 1];
         let antidiagonal: Vec<_> =
-            (0..r as i64).map(|i| ring.of_i64(odd + 2 * i + 1 - r as i64)).collect();
+            (0..r as i64).map(|i| ring.of_index(odd[0], odd[1] + 2 * i + 1 - r as i64)).collect();
         let mut terms = vec![R::Element::default(); r];
         for (i, inverse) in ring.inverses(&antidiagonal).iter().enumerate() {
             terms[r - 1 - i] =
@@ -151,16 +149,16 @@ impl<'a, R: Ring> Series<'a, R> {
 
     /// The windows from Q(D), which takes the window at D + t to that at D + n.
     pub fn by_one_product(&self, transfer: &Transfer<R>, periods: usize) -> Result<Windows<R>> {
-        let (p, r) = (self.ring.p(), self.r);
-        let t = r.div_ceil(2) as u64;
+        let r = self.r;
+        let t = r.div_ceil(2) as i64;
         let mut terms = self.start();
-        self.steps(&mut terms, 1..t + 1)?;
+        self.steps(&mut terms, 0, 1..t + 1)?;
         let mut windows = Vec::with_capacity(periods);
-        for m in 1..=periods as u64 {
+        for m in 1..=periods as i64 {
             self.control.check()?;
-            let middle = transfer.row_times(self.ring, m as i64 - 1, &terms[terms.len() - r..]);
-            terms = self.reflect(transfer, m as i64, &middle);
-            self.steps(&mut terms, m * p - t..m * p + t + 1)?;
+            let middle = transfer.row_times(self.ring, m - 1, &terms[terms.len() - r..]);
+            terms = self.reflect(transfer, m, &middle);
+            self.steps(&mut terms, m, -t..t + 1)?;
             windows.push(if self.root_at_zero {
                 middle
             } else {

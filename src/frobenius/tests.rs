@@ -24,21 +24,23 @@ fn a_wrong_digit_of_the_product_is_caught_or_harmless() {
         .find(|harvest| harvest.reached > p)
         .unwrap()
         .rows;
-    let values = |path| AtPrime { context, goal, p, model, precision, path }.values();
-    let want = values(Path::Walk).unwrap();
+    let want = AtPrimes { context, goal, primes: &[p], model, precision, path: Path::Walk }
+        .values()
+        .unwrap();
     let mut rng = fastrand::Rng::with_seed(20);
     let mut caught = 0;
     for case in 0..300 {
         let mut product = results[0].clone();
         let at = rng.usize(..product.len());
         product[at] = product[at].wrapping_add(if case == 0 { 0 } else { rng.u64(1..p) });
-        match (AtPrime {
+        let spoilt = [[&product[..], &results[1]]];
+        match (AtPrimes {
             context,
             goal,
-            p,
+            primes: &[p],
             model,
             precision,
-            path: Path::Forest(&[&product, &results[1]]),
+            path: Path::Forest(&spoilt),
         })
         .values()
         {

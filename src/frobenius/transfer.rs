@@ -72,28 +72,23 @@ impl<R: Ring> Transfer<R> {
         Self { product, transposed, divisor }
     }
 
-    /// From the digits that the tracks of [`problem`] give.
-    pub fn from_forest(ring: &R, results: &[&[u64]], digits: u32) -> Self {
+    /// From the digits that the tracks of [`problem`] give, for the prime of each lane.
+    pub fn from_forest(ring: &R, results: &[[&[u64]; 2]], digits: u32) -> Self {
         let m = digits as usize;
-        let p = ring.of_i64(ring.p() as i64);
-        let powers: Vec<_> =
-            std::iter::successors(Some(ring.of_i64(1)), |power| Some(ring.mul(power, &p)))
-                .take(m)
-                .collect();
-        let coefficients = |words: &[u64]| {
-            let digits: Vec<_> = words.iter().map(|&digit| ring.of_i64(digit as i64)).collect();
+        let coefficients = |track: usize| {
             // The digit of D^e p^a counts for j^e p^(e+a).
-            let entry = |slots: &[R::Element]| {
-                (0..m)
-                    .map(|e| ring.dot(&slots[padic_chain::slot(m, e, 0)..], &powers[e..]))
-                    .collect::<Vec<_>>()
+            let coefficient = |at: usize| {
+                let (entry, e) = (at / m, at % m);
+                let first = entry * padic_chain::slots(m) + padic_chain::slot(m, e, 0);
+                let words = |lane: usize| results[lane.min(results.len() - 1)][track];
+                ring.of_digits(e..m, |lane, place| words(lane)[first + place - e] as i64)
             };
-            digits.chunks(padic_chain::slots(m)).flat_map(entry).collect()
+            (0..results[0][track].len() / padic_chain::slots(m) * m).map(coefficient).collect()
         };
-        Self::new(coefficients(results[0]), coefficients(results[1]))
+        Self::new(coefficients(0), coefficients(1))
     }
 
-    /// From the values at j = 0, 1, ..., `digits` - 1.
+    /// From the values at j = 0, 1, ..., `digits` - 1. Their common scalar is a series in jp too.
     pub fn by_square_root(
         context: &Context,
         ring: &R,
@@ -101,16 +96,15 @@ impl<R: Ring> Transfer<R> {
         digits: u32,
         plan: &bgs_shifted::Plan,
     ) -> Result<Self> {
-        let m = digits as usize;
-        let steps = ring.p() / 2 - one_product::lag(model.phi.len() - 1);
-        let interpolation = interpolation(ring, m);
-        let [product, divisor] = recurrences(model).map(|recurrence| -> Result<_> {
-            let values = bgs_shifted::products(context, ring, &recurrence, steps, m, plan)?;
-            let by_entry: Vec<_> =
-                (0..values[0].len() * m).map(|at| values[at % m][at / m].clone()).collect();
-            Ok(ring.matrix_product(&by_entry, &interpolation, m))
-        });
-        Ok(Self::new(product?, divisor?))
+        let (m, p) = (digits as usize, ring.primes()[0]);
+        let steps = p / 2 - one_product::lag(model.phi.len() - 1);
+        let [matrices, _] = recurrences(model);
+        let values = bgs_shifted::products(context, p, &matrices, steps, m, plan)?;
+        let by_entry: Vec<_> =
+            (0..values[0].len() * m).map(|at| ring.of_integer(&values[at % m][at / m])).collect();
+        let mut product = ring.matrix_product(&by_entry, &interpolation(ring, m), m);
+        let divisor = product.split_off(product.len() - m);
+        Ok(Self::new(product, divisor))
     }
 
     /// Each entry of a vector times 1, j, j^2, ..., over L(jp).

@@ -19,7 +19,7 @@ pub fn convolutions<R: Ring>(
 ) -> Result<Vec<Vec<R::Element>>> {
     let terms = many.iter().map(Vec::len).max().unwrap_or(0).min(one.len());
     let shared = context.shares(8 * many.len() * wanted.len());
-    if terms < KRONECKER_FROM {
+    let Some(packing) = ring.packing().filter(|_| terms >= KRONECKER_FROM) else {
         return context.map(shared, many, |a| {
             let coefficient = |k: usize| {
                 let low = (k + 1).saturating_sub(one.len());
@@ -27,12 +27,12 @@ pub fn convolutions<R: Ring>(
             };
             Ok(wanted.clone().map(coefficient).collect())
         });
-    }
+    };
     // The limbs of a slot, which holds any coefficient of a product.
-    let slot = (2 * ring.modulus().significant_bits() + terms.ilog2() + 1).div_ceil(64) as usize;
+    let slot = (2 * packing.modulus().significant_bits() + terms.ilog2() + 1).div_ceil(64) as usize;
     let packed = |a: &[R::Element]| {
         super::from_twos_complement(slot * a.len() + 1, |limbs| {
-            a.iter().zip(limbs.chunks_mut(slot)).for_each(|(x, limbs)| ring.pack(x, limbs))
+            a.iter().zip(limbs.chunks_mut(slot)).for_each(|(x, limbs)| packing.pack(x, limbs))
         })
     };
     let factors: Vec<Integer> = context.map(shared, many, |a| Ok(packed(a)))?;
@@ -46,6 +46,6 @@ pub fn convolutions<R: Ring>(
     context.map(shared, products, |product| {
         let limbs = product.as_limbs();
         let slot_of = |k: usize| &limbs[limbs.len().min(k * slot)..limbs.len().min((k + 1) * slot)];
-        Ok(wanted.clone().map(|k| ring.unpack(slot_of(k))).collect())
+        Ok(wanted.clone().map(|k| packing.unpack(slot_of(k))).collect())
     })
 }

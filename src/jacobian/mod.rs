@@ -8,6 +8,7 @@ mod cantor;
 pub mod elliptic;
 pub mod elliptic_extension;
 mod elliptic_steps;
+pub mod even_genus;
 mod program;
 mod sums_in_lanes;
 pub mod sylow;

@@ -1,18 +1,20 @@
 //! The quantities that follow from Frobenius modulo a power of p.
 
-use crate::arith::Field;
+use crate::arith::{Field, MANY};
 use crate::curve::Equation;
 use crate::curve::mobius::Model;
 use crate::engine::{Algorithm, Alone, Finished, ForestMethod, Price, Solver};
 use crate::fft::Context;
 use crate::forest::Problem;
-use crate::frobenius::{self, AtPrime, Goal, Path, Precision};
+use crate::frobenius::{self, AtPrimes, Goal, Path, Precision};
 use crate::hasse_witt::Method;
 use crate::hasse_witt::models::Models;
-use crate::runtime::error::{Result, fail};
+use crate::jacobian::even_genus;
+use crate::runtime::error::{Error, Result, fail};
 use crate::runtime::limits::MAX_GENUS_AT_TWO;
 use crate::runtime::row::{Number, Row};
 use crate::{counting, tuning};
+use rug::Integer;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -81,6 +83,33 @@ impl PAdic {
         })
     }
 
+    /// In even genus the Jacobian saves a digit, at primes from p on, if they are not too small.
+    fn cheapest_goal(&self, p: u64) -> Goal {
+        let g = self.equation.genus;
+        let saves = g >= 4 && g.is_multiple_of(2) && p >= tuning::first_prime_for_divisors(g);
+        if self.goal == Goal::LPolynomial && saves { Goal::NearlyLPolynomial } else { self.goal }
+    }
+
+    /// The rows from the values of a goal, or `None` where the Jacobian has not settled them.
+    fn rows_of(
+        &self,
+        context: &Context,
+        goal: Goal,
+        mut values: Vec<(u64, Vec<Integer>)>,
+    ) -> Result<Vec<Option<Row>>> {
+        let is_exact = match goal {
+            Goal::NearlyLPolynomial => even_genus::settle(context, &self.equation, &mut values)?,
+            _ => vec![true; values.len()],
+        };
+        let row =
+            |(p, values): (u64, Vec<Integer>)| Row::new(p, values.into_iter().map(Number::new));
+        Ok(values.into_iter().zip(is_exact).map(|(values, is)| is.then(|| row(values))).collect())
+    }
+
+    fn goal_alone(&self, p: u64) -> Goal {
+        self.cheapest_goal(p / tuning::PRIME_FOR_DIVISORS)
+    }
+
     fn has_row(&self, p: u64) -> bool {
         self.equation.is_good(p)
             && self.left_out != Some(p)
@@ -92,12 +121,14 @@ impl PAdic {
             let coefficients = counting::coefficients(&self.equation, 2, &context.control)?;
             return Ok(Row::new(2, coefficients.into_iter().map(Number::from)));
         }
-        Ok(Row::new(
-            p,
-            frobenius::alone(context, &self.equation, self.goal, p, alone)?
-                .into_iter()
-                .map(Number::new),
-        ))
+        let with = |goal: Goal| {
+            let values = frobenius::alone(context, &self.equation, goal, p, alone)?;
+            Ok::<_, Error>(self.rows_of(context, goal, vec![(p, values)])?.remove(0))
+        };
+        match with(self.goal_alone(p))? {
+            Some(row) => Ok(row),
+            None => Ok(with(self.goal)?.expect("all digits need no Jacobian")),
+        }
     }
 }
 
@@ -112,7 +143,10 @@ impl Solver for PAdic {
     }
 
     fn price_alone(&self, p: u64, alone: &Alone) -> Price {
-        let mut price = frobenius::price_alone(&self.equation, self.goal, p.max(3), alone);
+        let mut price = frobenius::price_alone(&self.equation, self.goal_alone(p), p.max(3), alone);
+        if self.goal_alone(p) == Goal::NearlyLPolynomial {
+            price.nanoseconds += MANY as f64 * tuning::divisor_cost(self.equation.genus, p);
+        }
         if p <= 3 && self.goal == Goal::LPolynomial && self.equation.genus <= MAX_GENUS_AT_TWO {
             price.nanoseconds += tuning::binary_count_cost(self.equation.genus);
         }
@@ -139,18 +173,24 @@ impl Solver for PAdic {
         } else {
             models.translate_for_one_product()
         };
-        let digits = self.goal.digits(self.equation.genus, self.largest | 1);
+        let goal = self.cheapest_goal(self.largest / tuning::RANGE_FOR_DIVISORS);
+        let digits = goal.digits(self.equation.genus, self.largest | 1);
         let r = model.phi.len() - 1;
         let serves =
             |&p: &u64| Precision::new(p, model.degree(), r, digits).allows_one_product(p, r);
-        let least = (3..).step_by(2).find(serves)?;
+        let first = match goal {
+            Goal::NearlyLPolynomial => tuning::first_prime_for_divisors(self.equation.genus) | 1,
+            _ => 3,
+        };
+        let least = (first..).step_by(2).find(serves)?;
         let problem = frobenius::problem(&model, digits + 1, primes.start.max(least)..primes.end)?;
-        Some(Arc::new(ByForest { solver: self, model, digits, problem }))
+        Some(Arc::new(ByForest { solver: self, goal, model, digits, problem }))
     }
 }
 
 struct ByForest {
     solver: Arc<PAdic>,
+    goal: Goal,
     model: Model,
     digits: u32,
     problem: Problem,
@@ -164,7 +204,7 @@ impl ByForest {
     fn is_admissible(&self, p: u64) -> bool {
         frobenius::suits(&self.model, Field::new(p))
             && self.precision(p).allows_one_product(p, self.model.phi.len() - 1)
-            && self.solver.goal.digits(self.model.genus(), p) <= self.digits
+            && self.goal.digits(self.model.genus(), p) <= self.digits
     }
 }
 
@@ -179,7 +219,13 @@ impl ForestMethod for ByForest {
 
     fn finish_cost(&self) -> f64 {
         let p = self.solver.largest;
-        frobenius::finish_price(p, self.model.phi.len() - 1, &self.precision(p)).0
+        let alone = frobenius::finish_price(p, self.model.phi.len() - 1, &self.precision(p)).0;
+        let is_in_lanes = AtPrimes::together(self.digits + 1) > 1;
+        let settling = match self.goal {
+            Goal::NearlyLPolynomial => tuning::divisor_cost(self.model.genus(), p),
+            _ => 0.0,
+        };
+        settling + alone * if is_in_lanes { tuning::FINISH_IN_LANES_SHARE } else { 1.0 }
     }
 
     fn finish(
@@ -188,25 +234,33 @@ impl ForestMethod for ByForest {
         primes: &[u64],
         results: &[&[u64]],
     ) -> Result<Vec<Finished>> {
-        context.map(false, primes.iter().enumerate(), |(i, &p)| {
-            if !self.solver.has_row(p) {
-                return Ok(Finished::NoRow);
-            }
-            if !self.is_admissible(p) {
-                return Ok(Finished::Inadmissible);
-            }
-            let results: Vec<_> =
-                results.iter().map(|all| super::result_at(all, i, primes.len())).collect();
-            let at_prime = AtPrime {
+        let other = |&p: &u64| match () {
+            _ if !self.solver.has_row(p) => Some(Finished::NoRow),
+            _ => (!self.is_admissible(p)).then_some(Finished::Inadmissible),
+        };
+        let others: Vec<_> = primes.iter().map(other).collect();
+        let places: Vec<usize> = (0..primes.len()).filter(|&i| others[i].is_none()).collect();
+        let alike =
+            places.chunk_by(|&i, &j| self.precision(primes[i]) == self.precision(primes[j]));
+        let mut values = Vec::with_capacity(places.len());
+        for places in alike.flat_map(|run| run.chunks(AtPrimes::together(self.digits + 1))) {
+            let own: Vec<u64> = places.iter().map(|&i| primes[i]).collect();
+            let result =
+                |&i: &usize| [0, 1].map(|track| super::result_at(results[track], i, primes.len()));
+            let results: Vec<_> = places.iter().map(result).collect();
+            let at_primes = AtPrimes {
                 context,
-                goal: self.solver.goal,
-                p,
+                goal: self.goal,
+                primes: &own,
                 model: &self.model,
-                precision: self.precision(p),
+                precision: self.precision(own[0]),
                 path: Path::Forest(&results),
             };
-            Ok(Finished::Row(Row::new(p, at_prime.values()?.into_iter().map(Number::new))))
-        })
+            values.extend(own.iter().copied().zip(at_primes.values()?));
+        }
+        let rows = self.solver.rows_of(context, self.goal, values)?.into_iter();
+        let mut rows = rows.map(|row| row.map_or(Finished::Inadmissible, Finished::Row));
+        Ok(others.into_iter().filter_map(|other| other.or_else(|| rows.next())).collect())
     }
 }
 
@@ -236,6 +290,30 @@ mod tests {
             rows.extend(engine.next_batch(&context).unwrap());
         }
         rows
+    }
+
+    /// The Jacobian of the last curve is a product, and often has a small exponent.
+    #[test]
+    fn the_jacobian_settles_what_the_last_digit_would() {
+        let (context, primes) = (Context::each(1 << 24).next().unwrap(), 8000..8400);
+        let alone = Alone {
+            paths: crate::engine::Paths::Cheapest,
+            threads: 1,
+            budget: 1e9,
+            lanes: 1,
+            is_single: true,
+        };
+        for text in ["x^9+2x^4-3x+7", "3x^10+x^7-x^2+5", "-x^10+x", "x^9+x"] {
+            let equation = Arc::new(parse::equation(text).unwrap());
+            let solver = PAdic::solver(&equation, Goal::LPolynomial, &primes).unwrap();
+            let rows = all_rows(solver, primes.clone());
+            assert!(rows.len() > 35);
+            for row in rows {
+                let want =
+                    frobenius::alone(&context, &equation, Goal::LPolynomial, row.key(), &alone);
+                assert_eq!(row.integers(), want.unwrap(), "{text} at {}", row.key());
+            }
+        }
     }
 
     /// The two methods share only the forest and the recurrence.

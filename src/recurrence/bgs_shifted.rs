@@ -3,214 +3,327 @@
 //!
 //! S_d(i) is a polynomial in i, so the shift by jp asks for its values at i + jp/d. Lagrange's
 //! formula needs those points to differ from its nodes by units. So the nodes are -d - 1, ..., -1,
-//! and one table of values serves all shifts.
+//! and one table of values serves all shifts. Eight points share a vector.
+//!
+//! The product of the divisors s(k) is one more entry. Only the ratio of the two products is wanted,
+//! so the last values are left with the factor that they share.
 
 use super::Recurrence;
+use super::digit_shift::{Shifter, Values, transform_primes, transform_size};
+use crate::arith::power_lanes::{Digits, LANES, PowerLanes, lanes_of, line_of};
 use crate::arith::prime_power::Ring;
 use crate::fft::Context;
-use crate::intmat::convolutions;
 use crate::runtime::error::Result;
-use crate::tuning::{self, FIRST_SHIFTED_DEGREE};
+use crate::simd::Buffer;
+use crate::tuning::{self, FIRST_DEGREE};
+use rug::Integer;
 
-/// A final degree d and its price.
+/// The vectors of products that are made before any is stored, for each thread.
+const VECTORS_AT_A_TIME: usize = 8;
+
+/// A final degree d, a base, and their price.
 #[derive(Clone, Copy, Debug)]
 pub struct Plan {
     degree: usize,
+    /// The base is p to this power, and a residue has so many digits.
+    power: u32,
+    digits: usize,
     pub cost: f64,
     pub bytes: f64,
 }
 
 impl Plan {
+    fn with(p: u64, shifts: u32, r: usize, steps: u64, degree: usize, power: u32) -> Self {
+        let (base, digits) = (p.pow(power), shifts.div_ceil(power) as usize);
+        let (d, size, entries) = (degree as f64, transform_size(degree), (r * r + 1) as f64);
+        let primes = transform_primes(base, digits, degree);
+        let (shifts, values) = (f64::from(shifts), (steps / degree as u64) as f64);
+        let batches = shifts * (values / Shifter::reach(degree) as f64).ceil();
+        // Each doubling takes one transform forwards and three backwards, of half the next size.
+        let doublings = 1.0 - FIRST_DEGREE as f64 / d;
+        let transforms = (entries + 2.0) * (1.0 + 4.0 * doublings + batches);
+        let products = entries * r as f64 * (2.0 * d * doublings + shifts * values);
+        let walked = entries * ((FIRST_DEGREE * FIRST_DEGREE) as f64 + shifts * (d / 2.0 + 40.0));
+        let cost =
+            tuning::shifted_bgs_cost(base, digits, primes, size, [transforms, products, walked]);
+        let words = digits as f64 * (entries + 5.0) * (2.0 * d + (primes * size) as f64 + 64.0);
+        let tables = (8 * primes * size) as f64;
+        Self {
+            degree,
+            power,
+            digits,
+            cost,
+            bytes: 8.0 * (words + tables) + 250.0 * size as f64 + 8192.0 * entries,
+        }
+    }
+
     /// The fastest plan within `budget` bytes, or else the smallest, for as many shifts as digits.
     pub fn new(p: u64, digits: u32, r: usize, steps: u64, budget: f64) -> Self {
-        let with_degree = |degree: usize| {
-            let d = degree as f64;
-            let entries = (r * r + 1) as f64;
-            let slot = (f64::from(2 * digits) * (p as f64).log2() + d.log2()) / 64.0 + 0.5;
-            let values = steps as f64 / d;
-            // A convolution for n values has a length of n + 2d.
-            let points =
-                5.0 * d + f64::from(digits) * (values + 2.0 * d * (values / (4.0 * d)).ceil());
-            let products =
-                (2.0 * d + f64::from(digits) * values) * r as f64 + f64::from(digits) * 4.0 * d;
-            let cost = entries
-                * (points * slot * tuning::KRONECKER_LIMB_COST
-                    + products * tuning::ring_product_cost(p, digits));
-            let points_held = (4.0 * d).min(values.max(2.0 * d)) + 3.0 * d;
-            Self {
-                degree,
-                cost,
-                bytes: entries
-                    * points_held
-                    * (8.0 * slot + 2.0 * tuning::ring_element_bytes(p, digits)),
-            }
-        };
-        let degrees =
-            (1..32).map(|j| FIRST_SHIFTED_DEGREE << j).take_while(|&d| 4 * d as u64 <= steps);
-        let plans = degrees.map(with_degree).filter(|plan| plan.bytes <= budget);
-        plans.fold(with_degree(FIRST_SHIFTED_DEGREE), |a, b| if b.cost < a.cost { b } else { a })
+        let degrees = (0..32).map(|j| FIRST_DEGREE << j).take_while(|&d| {
+            4 * d as u64 <= steps.max(4 * FIRST_DEGREE as u64) && d as u64 <= 32 * steps.isqrt()
+        });
+        let powers =
+            || (1..=digits).take_while(|&k| p.checked_pow(k).is_some_and(|base| base >> 50 == 0));
+        let with = |degree, power| Self::with(p, digits, r, steps, degree, power);
+        let plans = degrees.flat_map(|degree| powers().map(move |power| with(degree, power)));
+        let fitting = plans.filter(|plan| plan.bytes <= budget);
+        fitting.min_by(|a, b| a.cost.total_cmp(&b.cost)).unwrap_or(with(FIRST_DEGREE, 1))
     }
 }
 
-/// The values of a matrix at consecutive points: by entry, and then by point.
-type Table<R> = Vec<Vec<<R as Ring>::Element>>;
+/// An r x r matrix row by row, and then its divisor.
+type Step = Vec<Digits>;
 
-struct Product<'a, R: Ring> {
+struct Product<'a> {
     context: &'a Context,
-    ring: &'a R,
+    ring: &'a PowerLanes,
     r: usize,
-    coefficients: Vec<[R::Element; 2]>,
+    coefficients: Vec<[Digits; 2]>,
 }
 
-impl<R: Ring> Product<'_, R> {
-    /// Multiplies a matrix by `count` steps from step `first` on.
-    fn walk(&self, matrix: &mut [R::Element], first: &R::Element, count: u64) -> Result<()> {
+impl Product<'_> {
+    fn identity(&self) -> Step {
+        [self.ring.identity(self.r), vec![self.ring.of_i64(1)]].concat()
+    }
+
+    fn times(&self, a: &Step, b: &Step) -> Step {
+        let last = self.r * self.r;
+        let mut product = self.ring.matrix_product(&a[..last], &b[..last], self.r);
+        product.push(self.ring.mul(&a[last], &b[last]));
+        product
+    }
+
+    /// The product of `count` steps, from a first step for each lane.
+    fn walk(&self, first: &Digits, count: u64) -> Result<Step> {
         let (ring, r) = (self.ring, self.r);
-        let mut values: Vec<_> = self
-            .coefficients
-            .iter()
-            .map(|[value, step]| ring.add(value, &ring.mul(step, first)))
-            .collect();
+        let at_first = |[value, step]: &[Digits; 2]| ring.add(value, &ring.mul(step, first));
+        let mut values: Vec<_> = self.coefficients.iter().map(at_first).collect();
+        let mut product = self.identity();
         for _ in 0..count {
             self.context.control.check()?;
-            for row in matrix.chunks_exact_mut(r) {
+            for row in product[..r * r].chunks_exact_mut(r) {
                 let last = ring.dot(row, &values[1..]);
                 for j in 1..r {
                     row[j - 1] = ring.mul(&row[j], &values[0]);
                 }
                 row[r - 1] = last;
             }
-            values
-                .iter_mut()
-                .zip(&self.coefficients)
-                .for_each(|(value, [_, step])| *value = ring.add(value, step));
+            product[r * r] = ring.mul(&product[r * r], &values[0]);
+            for (value, [_, step]) in values.iter_mut().zip(&self.coefficients) {
+                *value = ring.add(value, step);
+            }
+        }
+        Ok(product)
+    }
+
+    /// Replaces the values at 2i and 2i + 1 by their product, at i, for each i < `count`. The other
+    /// lanes of the last vector are spoilt.
+    fn pair_up(&self, table: &mut [Values], count: usize) -> Result<()> {
+        let (context, ring) = (self.context, self.ring);
+        let at_a_time = LANES * VECTORS_AT_A_TIME * context.threads;
+        for start in (0..count).step_by(at_a_time) {
+            let firsts = (start..count.min(start + at_a_time)).step_by(LANES);
+            let factor =
+                |point: usize| table.iter().map(|entry| entry.get::<2>(ring, point)).collect();
+            let products =
+                context.map(context.shares(count * table.len()), firsts.clone(), |i| {
+                    Ok(self.times(&factor(2 * i), &factor(2 * i + 1)))
+                })?;
+            for (i, product) in firsts.zip(&products) {
+                table.iter_mut().zip(product).for_each(|(entry, x)| entry.set(i, x));
+            }
         }
         Ok(())
     }
 
-    fn value(table: &Table<R>, point: usize) -> Vec<R::Element> {
-        table.iter().map(|entry| entry[point].clone()).collect()
-    }
-
-    fn table_of(&self, values: &[Vec<R::Element>]) -> Table<R> {
-        (0..self.r * self.r)
-            .map(|entry| values.iter().map(|value| value[entry].clone()).collect())
-            .collect()
-    }
-
-    /// Multiplies value j by (-1)^(d-j) / (j! (d-j)!), as Lagrange's formula wants it.
-    fn weighted(&self, table: &Table<R>) -> Table<R> {
-        let (ring, d) = (self.ring, table[0].len() - 1);
-        let mut factorials = vec![ring.of_i64(1)];
-        (1..=d).for_each(|j| factorials.push(ring.mul(&factorials[j - 1], &ring.of_i64(j as i64))));
-        let inverses = ring.inverses(&factorials);
-        let weight = |j: usize| {
-            let size = ring.mul(&inverses[j], &inverses[d - j]);
-            if (d - j) % 2 == 1 { ring.neg(&size) } else { size }
-        };
-        let weights: Vec<_> = (0..=d).map(weight).collect();
-        table
-            .iter()
-            .map(|entry| {
-                entry.iter().zip(&weights).map(|(x, weight)| ring.mul(x, weight)).collect()
-            })
-            .collect()
-    }
-
-    /// `count` consecutive values, from the point that is `distance` past the last node.
-    fn extrapolate(
-        &self,
-        weighted: &Table<R>,
-        distance: &R::Element,
-        count: usize,
-    ) -> Result<Table<R>> {
-        let (ring, d) = (self.ring, weighted[0].len() - 1);
-        let gaps: Vec<_> =
-            (0..d + count).map(|i| ring.add(distance, &ring.of_i64(i as i64))).collect();
-        let inverses = ring.inverses(&gaps);
-        // The product of the distances from each point to all nodes.
-        let mut factors =
-            vec![gaps[..=d].iter().fold(ring.of_i64(1), |product, gap| ring.mul(&product, gap))];
-        (1..count).for_each(|i| {
-            factors.push(ring.mul(&ring.mul(&factors[i - 1], &inverses[i - 1]), &gaps[i + d]))
-        });
-        let sums = convolutions(self.context, ring, weighted, &inverses, d..d + count)?;
-        self.context.map(self.context.shares(count * sums.len()), sums, |entry| {
-            Ok(entry.iter().zip(&factors).map(|(x, factor)| ring.mul(x, factor)).collect())
-        })
-    }
-
-    /// S_d at the nodes -d - 1, ..., -1, for the final d.
-    ///
-    /// While d is doubled, S_d(i) starts at step `origin` + i d, and has the nodes 0, ..., d.
-    fn nodes(&self, degree: usize) -> Result<Table<R>> {
-        let (ring, r) = (self.ring, self.r);
-        let origin = -((degree * (degree + 1)) as i64);
-        let mut d = FIRST_SHIFTED_DEGREE;
-        let first = self.context.map(false, 0..=d, |i| {
-            let mut value = ring.identity(r);
-            self.walk(&mut value, &ring.of_i64(origin + (i * d) as i64), d as u64).map(|()| value)
-        })?;
-        let mut table = self.table_of(&first);
-        while d < degree {
-            let more = self.extrapolate(&self.weighted(&table), &ring.of_i64(1), 3 * d + 1)?;
-            table.iter_mut().zip(more).for_each(|(entry, more)| entry.extend(more));
-            let pairs = self.context.map(self.context.shares(d * r * r * r), 0..=2 * d, |i| {
-                Ok(ring.matrix_product(
-                    &Self::value(&table, 2 * i),
-                    &Self::value(&table, 2 * i + 1),
-                    r,
-                ))
-            })?;
-            table = self.table_of(&pairs);
-            d *= 2;
+    /// The product of the first `count` > 0 values, in lane 0. It overwrites them.
+    fn product(&self, table: &mut [Values], mut count: usize) -> Result<Step> {
+        while count > 1 {
+            if count % 2 == 1 {
+                table.iter_mut().zip(&self.identity()).for_each(|(entry, x)| entry.set(count, x));
+            }
+            count = count.div_ceil(2);
+            self.pair_up(table, count)?;
         }
-        Ok(table)
+        Ok(table.iter().map(|entry| entry.get::<1>(self.ring, 0)).collect())
+    }
+
+    /// 0!, 1!, ..., d!. Each lane takes an eighth of the factors, and is then scaled.
+    fn factorials(&self, degree: usize) -> Result<Values> {
+        let (ring, length) = (self.ring, (degree + 1).div_ceil(LANES));
+        let (mut product, mut partial) = (ring.of_i64(1), Vec::with_capacity(length));
+        for i in 0..length {
+            product = ring
+                .mul(&product, &ring.of_each(|lane| (lane * length + i).clamp(1, degree) as i64));
+            partial.push(product.clone());
+        }
+        let one = ring.of_i64(1);
+        let scale = (1..LANES).fold(one.clone(), |scale, shift| {
+            let moved = |a: usize, lane: usize| match lane.checked_sub(shift) {
+                Some(earlier) => lanes_of(&product[a])[earlier],
+                None => lanes_of(&one[a])[0],
+            };
+            ring.mul(&scale, &ring.gather(|a| line_of(|lane| moved(a, lane))))
+        });
+        partial.iter_mut().for_each(|x| *x = ring.mul(x, &scale));
+        let mut factorials = Values::new(ring, degree + 1)?;
+        for first in (0..=degree).step_by(LANES) {
+            let places: [_; LANES] =
+                std::array::from_fn(|lane| ((first + lane) % length, (first + lane) / length));
+            let digit =
+                |a: usize| line_of(|lane| lanes_of(&partial[places[lane].0][a])[places[lane].1]);
+            factorials.set(first, &ring.gather(digit));
+        }
+        Ok(factorials)
+    }
+
+    fn transform_all(
+        &self,
+        shifter: &Shifter<'_>,
+        table: &[Values],
+        spectra: &mut [f64],
+    ) -> Result<()> {
+        let work = table.iter().zip(spectra.chunks_exact_mut(shifter.spectrum_length()));
+        let shared = self.context.shares(table.len() * shifter.spectrum_length());
+        let forward = |(entry, spectrum)| {
+            shifter.forward(Some(entry), spectrum);
+            Ok(())
+        };
+        self.context.map(shared, work, forward).map(drop)
+    }
+
+    /// Writes values of each entry to some places of a table, and perhaps scales them.
+    fn extrapolate_all(
+        &self,
+        shifter: &Shifter<'_>,
+        [spectra, kernel]: [&[f64]; 2],
+        table: &mut [Values],
+        places: std::ops::Range<usize>,
+        factors: &[Digits],
+    ) -> Result<()> {
+        let shared = self.context.shares(table.len() * shifter.spectrum_length());
+        let work = table.iter_mut().zip(spectra.chunks_exact(shifter.spectrum_length()));
+        let backward = |(entry, spectrum): (&mut Values, _)| {
+            shifter.backward([spectrum, kernel], entry, places.start, places.len())?;
+            entry.scale(self.ring, places.start, factors);
+            Ok(())
+        };
+        self.context.map(shared, work, backward).map(drop)
+    }
+
+    /// From S_d at 0, ..., d to S_2d at 0, ..., 2d.
+    fn double(
+        &self,
+        shifter: &Shifter<'_>,
+        d: usize,
+        table: &mut [Values],
+        memory: &mut [f64],
+    ) -> Result<()> {
+        let (ring, length, reach) = (self.ring, shifter.spectrum_length(), Shifter::reach(d));
+        let (of_one, rest) = memory.split_at_mut(length);
+        let (kernel, spectra) = rest.split_at_mut(length);
+        shifter.forward(None, of_one);
+        self.transform_all(shifter, table, spectra)?;
+        let mut shared_factors = Values::new(ring, reach)?;
+        // The new values are written from the start of a vector, and then moved down to d + 1.
+        let written = (d + 1).next_multiple_of(LANES);
+        for first in (0..3 * d + 1).step_by(reach) {
+            let count = reach.min(3 * d + 1 - first);
+            shifter.kernel(&ring.of_i64(first as i64 + 1), count, kernel);
+            shifter.backward([of_one, kernel], &mut shared_factors, 0, count)?;
+            shared_factors.copy(0, count..count + LANES);
+            let units: Vec<_> =
+                (0..count).step_by(LANES).map(|i| shared_factors.get::<1>(ring, i)).collect();
+            let places = written + first..written + first + count;
+            self.extrapolate_all(
+                shifter,
+                [spectra, kernel],
+                table,
+                places,
+                &ring.inverses(&units),
+            )?;
+        }
+        table.iter_mut().for_each(|entry| entry.move_down(written..written + 3 * d + 1, d + 1));
+        self.pair_up(table, 2 * d + 1)
+    }
+
+    /// The product of the steps from a first one on, in lane 0. Each lane takes a part.
+    fn walk_in_parts(&self, first: &Digits, steps: u64, table: &mut [Values]) -> Result<Step> {
+        let (ring, length) = (self.ring, steps / LANES as u64);
+        let starts = ring.add(first, &ring.of_each(|lane| lane as i64 * length as i64));
+        table.iter_mut().zip(&self.walk(&starts, length)?).for_each(|(entry, x)| entry.set(0, x));
+        let done = length * LANES as u64;
+        let rest = self.walk(&ring.add(first, &ring.of_i64(done as i64)), steps - done)?;
+        Ok(self.times(&self.product(table, LANES)?, &rest))
     }
 }
 
-/// For each j < `shifts`, the r x r product of `steps` < p/2 steps from step jp on.
-pub fn products<R: Ring>(
+/// For each j < `shifts`, the r x r product of `steps` < p/2 steps from step jp on, and then that of
+/// their divisors. Both have one more factor, which is a unit and a power series in jp.
+pub fn products(
     context: &Context,
-    ring: &R,
+    p: u64,
     recurrence: &Recurrence,
     steps: u64,
     shifts: usize,
     plan: &Plan,
-) -> Result<Vec<Vec<R::Element>>> {
-    let (r, d) = (recurrence.order(), plan.degree);
+) -> Result<Vec<Vec<Integer>>> {
+    let ring = &PowerLanes::of_one_base(context.isa, p, plan.power, plan.digits);
+    let (r, degree, entries) = (recurrence.order(), plan.degree, recurrence.order().pow(2) + 1);
     let coefficients =
         recurrence.coefficients.iter().map(|c| c.each_ref().map(|x| ring.of_integer(x))).collect();
     let product = Product { context, ring, r, coefficients };
+    let capacity = (2 * degree + 2 * LANES).max(Shifter::reach(degree));
+    let mut table =
+        (0..entries).map(|_| Values::new(ring, capacity)).collect::<Result<Vec<_>>>()?;
+    let mut results = vec![product.identity(); shifts];
+    let shift = |j: usize| ring.of_integer(&(Integer::from(p) * j));
+
     // With few steps the distances would not all be below p, and every step is walked.
-    let values = if steps < 4 * d as u64 { 0 } else { steps / d as u64 };
-    let weighted = if values > 0 { product.weighted(&product.nodes(d)?) } else { Vec::new() };
-    let progress =
-        plan.cost * (r * r) as f64 / (r * r + 1) as f64 / (shifts as f64 * values as f64);
-    context.map(false, 0..shifts, |j| {
-        let shift = ring.mul(&ring.of_i64(j as i64), &ring.of_i64(ring.p() as i64));
-        let mut result = ring.identity(r);
-        for first in (0..values).step_by(4 * d) {
-            let count = (values - first).min(4 * d as u64) as usize;
-            let point = ring.add(
-                &ring.of_i64(first as i64 + 1),
-                &ring.mul(&shift, &ring.inv(&ring.of_i64(d as i64))),
-            );
-            let table = product.extrapolate(&weighted, &point, count)?;
-            let run = count.div_ceil(context.threads);
-            let runs = context.map(true, (0..count).step_by(run), |start| {
-                (start..count.min(start + run)).try_fold(ring.identity(r), |so_far, i| {
-                    context
-                        .control
-                        .check()
-                        .map(|()| ring.matrix_product(&so_far, &Product::<R>::value(&table, i), r))
-                })
-            })?;
-            result = runs.iter().fold(result, |so_far, run| ring.matrix_product(&so_far, run, r));
-            context.control.advance(if r > 1 { progress * count as f64 } else { 0.0 });
+    let values = if steps < 4 * degree as u64 { 0 } else { steps / degree as u64 };
+    if values > 0 {
+        // While d is doubled, S_d(i) starts at step `origin` + i d.
+        let origin = -((degree * (degree + 1)) as i64);
+        for first in (0..=FIRST_DEGREE).step_by(LANES) {
+            let starts = ring.of_each(|lane| origin + ((first + lane) * FIRST_DEGREE) as i64);
+            let walked = product.walk(&starts, FIRST_DEGREE as u64)?;
+            table.iter_mut().zip(&walked).for_each(|(entry, x)| entry.set(first, x));
         }
-        let done = values * d as u64;
-        product.walk(&mut result, &ring.add(&shift, &ring.of_i64(done as i64)), steps - done)?;
-        Ok(result)
-    })
+        let factorials = product.factorials(degree)?;
+        let last = Shifter::new(context, ring, degree, &factorials)?;
+        let mut memory = Buffer::new((entries + 2) * last.spectrum_length())?;
+        let unit = plan.cost / (4 * degree as u64 + shifts as u64 * values) as f64;
+        for d in (0..).map(|i| FIRST_DEGREE << i).take_while(|&d| d < degree) {
+            product.double(
+                &Shifter::new(context, ring, d, &factorials)?,
+                d,
+                &mut table,
+                &mut memory,
+            )?;
+            context.control.advance(unit * (4 * d) as f64);
+        }
+
+        let (kernel, spectra) = memory.split_at_mut(last.spectrum_length());
+        product.transform_all(&last, &table, spectra)?;
+        let (over_degree, reach) = (ring.inv(&ring.of_i64(degree as i64)), Shifter::reach(degree));
+        for (j, result) in results.iter_mut().enumerate() {
+            for first in (0..values).step_by(reach) {
+                let count = (values - first).min(reach as u64) as usize;
+                let distance =
+                    ring.add(&ring.of_i64(first as i64 + 1), &ring.mul(&shift(j), &over_degree));
+                last.kernel(&distance, count, kernel);
+                product.extrapolate_all(&last, [spectra, kernel], &mut table, 0..count, &[])?;
+                *result = product.times(result, &product.product(&mut table, count)?);
+                context.control.advance(unit * count as f64);
+            }
+        }
+    }
+    let done = values * degree as u64;
+    let finish = |(j, result): (usize, &Step)| {
+        let first = ring.add(&shift(j), &ring.of_i64(done as i64));
+        let whole =
+            product.times(result, &product.walk_in_parts(&first, steps - done, &mut table)?);
+        Ok(whole.iter().map(|x| ring.to_integer(x, 0)).collect())
+    };
+    results.iter().enumerate().map(finish).collect()
 }

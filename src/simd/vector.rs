@@ -196,7 +196,7 @@ unsafe impl<A: Zeroable, const N: usize> Zeroable for Pack<A, N> {}
 unsafe impl<A: Pod, const N: usize> Pod for Pack<A, N> {}
 
 /// The doubles of one cache line, which is aligned for any vector.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 #[repr(C, align(64))]
 pub struct Line([f64; 8]);
 

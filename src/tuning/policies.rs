@@ -66,3 +66,16 @@ pub fn lift_rounds(p: u64) -> u32 {
 pub fn subgroup_bits(effort: u32) -> f64 {
     f64::from(6 + 3 * effort)
 }
+
+/// The random divisors after which a prime in even genus takes all its digits.
+pub const DIVISORS_TRIED: u32 = 64;
+
+/// From this prime on, enough of those divisors stay typical. One has about so many chances to fail,
+/// each of 1 in p.
+pub fn first_prime_for_divisors(genus: usize) -> u64 {
+    (30 * genus.pow(2) as u64).max(genus.pow(3) as u64 * 4)
+}
+/// A forest saves a digit by divisors if its range ends at so many times that prime.
+pub const RANGE_FOR_DIVISORS: u64 = 16;
+/// One prime does so from this multiple of it on.
+pub const PRIME_FOR_DIVISORS: u64 = 64;

@@ -119,8 +119,20 @@ pub fn lift_cost(genus: usize, p: u64) -> f64 {
     [0.0, 0.0, 20_000.0, 50_000.0 + 2500.0 * (p as f64).powf(0.25)][genus]
 }
 
-/// A limb of a product of polynomials modulo a power of p, with its packing and unpacking.
-pub const KRONECKER_LIMB_COST: f64 = 20.0;
+/// A square-root product modulo so many digits in a base, with transforms of a size modulo so many
+/// primes. The counts are of transforms, and of products of residues in matrices and in walks.
+pub fn shifted_bgs_cost(
+    base: u64,
+    digits: usize,
+    primes: usize,
+    size: usize,
+    counts: [f64; 3],
+) -> f64 {
+    let ([transforms, products, walked], m) = (counts, digits as f64);
+    let per_point = m * primes as f64 * (0.5 + 0.08 * f64::from(size.ilog2()) + 0.12 * m);
+    let per_product = 1.0 + m * (m + 1.0) * if base >> 24 == 0 { 0.04 } else { 0.1 };
+    BGS_SETUP_COST + transforms * size as f64 * per_point + (products + 3.0 * walked) * per_product
+}
 
 /// The limbs of a residue modulo p^`digits`.
 fn ring_limbs(p: u64, digits: u32) -> f64 {
@@ -179,3 +191,12 @@ pub fn goodness_cost(genus: usize) -> f64 {
 
 /// Adding one a_n to the sums of an L-function.
 pub const TERM_COST: f64 = 12.0;
+
+/// What the steps after a p-adic product cost with eight primes side by side, over one alone.
+pub const FINISH_IN_LANES_SHARE: f64 = 0.3;
+
+/// One prime's share of the multiples of a divisor that settle a_g.
+pub fn divisor_cost(genus: usize, p: u64) -> f64 {
+    let g = genus as f64;
+    3.0 * g * (p as f64).log2() * (60.0 * g + 4.0 * g * g)
+}

@@ -30,10 +30,6 @@ pub const HEAP_BYTES: usize = 1 << 18;
 /// that each convolution fills its transform. `sweep.py FIRST_DEGREE=15,63`
 pub const FIRST_DEGREE: usize = 31;
 
-/// The same modulo a power of p, where lengths need not fill a transform.
-/// `sweep.py FIRST_SHIFTED_DEGREE`
-pub const FIRST_SHIFTED_DEGREE: usize = 12;
-
 /// So many primes or more that are walked are prepared on all threads. `sweep.py SHARED_WALKS`
 pub const SHARED_WALKS: usize = 9;
 
@@ -76,6 +72,11 @@ pub const RUNS_FOR_A_SEED: u64 = 4;
 
 /// The descent stops at so many leaves, a power of two. `sweep.py LEAVES_IN_A_BLOCK`
 pub const LEAVES_IN_A_BLOCK: u64 = 16;
+
+/// Modulo a power of p a block costs more, so it is shorter. `sweep.py P_ADIC_LEAF_LIMBS`
+pub const P_ADIC_LEAF_LIMBS: f64 = 22.0;
+/// `sweep.py P_ADIC_LEAVES_IN_A_BLOCK`
+pub const P_ADIC_LEAVES_IN_A_BLOCK: u64 = 8;
 
 /// The length of a tree's product over that of the carried modulus, with all rows carried.
 /// `sweep.py TREE_SHARE`
