@@ -142,7 +142,7 @@ typedef struct hw_bytes hw_bytes;
 typedef struct hw_cancel hw_cancel;
 
 /**
- * A smooth curve y^2 + h(x) y = f(x) over Q, of genus at least 1.
+ * A smooth curve y^2 + h(x) y = f(x) of genus at least 1, over Q, a finite field or a number field.
  */
 typedef struct hw_curve hw_curve;
 
@@ -313,8 +313,10 @@ hw_status hw_estimate(const struct hw_curve *curve,
 
 /**
  * Reads a curve such as "x^5 - x + 1", "y^2 + (x^3+1)y = x^2 + x" or "[[0,1,1],[1,0,0,1]]".
+ * Another field follows it, as in "x^5 + a over GF(3)\[a\]/(a^2+1)" or "x^5 + a over Q\[a\]/(a^2+1)".
  */
-hw_status hw_curve_parse(const char *text, struct hw_curve **out);
+hw_status hw_curve_parse(const char *text,
+                         struct hw_curve **out);
 
 /**
  * A curve from the ascending coefficients of f and h.
@@ -340,9 +342,20 @@ hw_status hw_curve_from_strings(const char *const *f,
 hw_status hw_curve_from_list(const char *const *numbers, size_t len, struct hw_curve **out);
 
 /**
- * p for a curve that was typed over GF(p), and otherwise 0.
+ * p for a curve over a finite field, and otherwise 0.
  */
 uint64_t hw_curve_characteristic(const struct hw_curve *curve);
+
+/**
+ * The degree of the polynomial m that defines the curve's field, or 0 over Q and GF(p) and for NULL.
+ * Over F_q, the element c0 + c1 a + ... is the number c0 + c1 p + ... in every result.
+ */
+size_t hw_curve_modulus_degree(const struct hw_curve *curve);
+
+/**
+ * The curve over the residue field of a good prime of its number field, given as in "5, a+2".
+ */
+hw_status hw_curve_modulo(const struct hw_curve *curve, const char *ideal, struct hw_curve **out);
 
 /**
  * Frees a curve.
@@ -355,7 +368,8 @@ void hw_curve_free(struct hw_curve *curve);
 size_t hw_curve_genus(const struct hw_curve *curve);
 
 /**
- * The curve as "[f]" or "[f,h]" with denominators cleared, or "" for NULL. The curve owns it.
+ * The curve as "[f]" or "[f,h]" with denominators cleared, and then its field unless that is Q;
+ * or "" for NULL. The curve owns it.
  */
 const char *hw_curve_text(const struct hw_curve *curve);
 
@@ -669,6 +683,15 @@ void hw_l_function_free(struct hw_l_function *l);
 hw_status hw_list_read(const char *bytes, size_t len, const char *column, struct hw_list **out);
 
 /**
+ * The same, where `field_column` is NULL or names a column with the polynomial of each number field.
+ */
+hw_status hw_list_read_over_fields(const char *bytes,
+                                   size_t len,
+                                   const char *column,
+                                   const char *field_column,
+                                   struct hw_list **out);
+
+/**
  * One line for the user if the reader chose a column by itself or skipped some text, and else "".
  * The list owns it.
  */
@@ -828,9 +851,24 @@ size_t hw_rows_width(const struct hw_rows *rows);
 size_t hw_rows_words(const struct hw_rows *rows);
 
 /**
- * The prime of each row, or its n for Dirichlet coefficients.
+ * The prime of each row, or its n for Dirichlet coefficients. Over a number field it is the norm.
  */
 const uint64_t *hw_rows_keys(const struct hw_rows *rows);
+
+/**
+ * The degree f of the prime ideal (p, g(a)) of a row over a number field, and 0 for any other row.
+ */
+size_t hw_rows_ideal_degree(const struct hw_rows *rows, size_t row);
+
+/**
+ * The p of that ideal, or 0.
+ */
+uint64_t hw_rows_ideal_prime(const struct hw_rows *rows, size_t row);
+
+/**
+ * The f + 1 ascending coefficients of its monic g, each in [0, p); or NULL.
+ */
+const uint64_t *hw_rows_ideal(const struct hw_rows *rows, size_t row);
 
 /**
  * For each row, the sum of those of `hw_row_flag` that hold.
@@ -864,6 +902,25 @@ hw_status hw_count_points(uint64_t p,
                           size_t genus,
                           uint32_t k,
                           struct hw_rows **out);
+
+/**
+ * The same for a curve over F_q, where q = p^`degree`: the points over F_(q^k).
+ */
+hw_status hw_count_points_over(uint64_t p,
+                               uint32_t degree,
+                               const char *const *coefficients,
+                               size_t genus,
+                               uint32_t k,
+                               struct hw_rows **out);
+
+/**
+ * Rows with no values, whose keys are the p that divide the index of Z\[a\] in the curve's number field
+ * and have a power from `start` to `end`. A range has no row for the ideals above them.
+ */
+hw_status hw_curve_index_primes(const struct hw_curve *curve,
+                                uint64_t start,
+                                uint64_t end,
+                                struct hw_rows **out);
 
 /**
  * Frees rows.

@@ -1,5 +1,6 @@
 //! Hasse-Witt matrices, L-polynomials, Euler factors and Sato-Tate groups of hyperelliptic curves
-//! over Q, at one prime or at all primes of a range.
+//! over Q, at one prime or at all primes of a range. Matrices and L-polynomials also come over finite
+//! fields and number fields.
 //!
 //! ```
 //! use hassewitt::{Curve, Options};
@@ -57,6 +58,8 @@ mod lift;
 
 mod frobenius;
 
+mod finite_field;
+
 mod reduction;
 
 mod sato_tate;
@@ -72,12 +75,13 @@ mod ffi;
 pub use api::{
     Batch, CancelToken, Curve, CurveList, Estimate, Hints, Invariants, LFunctionPlan, LPolynomial,
     ListReader, ListedCurve, Matrix, Options, PointCounts, Record, Stream, Trace, count_points,
-    parse_size, read_curves,
+    count_points_over, parse_size, read_curves,
 };
 pub use engine::Algorithm;
 pub use lfunction::summary::{BadPrime, LFunction, LValue};
 pub use quantity::{Part, Quantity};
 pub use runtime::error::{Error, ErrorKind, Result};
+pub use runtime::ideal::Ideal;
 pub use runtime::limits;
 pub use runtime::row::{Number, Row};
 pub use sato_tate::{Distribution, GroupEvidence, RankEstimate, SatoTate};

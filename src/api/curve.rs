@@ -4,7 +4,7 @@ use super::job::{Job, request};
 use super::records::Item;
 use super::{Invariants, LPolynomial, Matrix, Options, Record, Stream, Trace};
 use crate::arith::primes::is_prime;
-use crate::curve::Equation;
+use crate::curve::AnyEquation;
 use crate::input::parse;
 use crate::quantity::{Part, Quantity};
 use crate::runtime::error::{Error, Result, fail};
@@ -14,22 +14,33 @@ use crate::runtime::row::Row;
 use crate::sato_tate::SatoTate;
 use std::fmt;
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 
-/// A smooth curve y^2 + h(x) y = f(x) over Q, of genus at least 1. Clones are cheap.
+/// A smooth curve y^2 + h(x) y = f(x) of genus at least 1, over Q, a finite field or a number field.
+/// Clones are cheap.
 ///
-/// It prints as `[f]` or `[f,h]`, with denominators cleared.
+/// It prints as `[f]` or `[f,h]` with denominators cleared, and then its field unless that is Q.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Curve {
-    pub(crate) equation: Arc<Equation>,
+    pub(crate) equation: AnyEquation,
+}
+
+pub(super) fn check_prime(p: u64) -> Result<()> {
+    if p >= SINGLE_PRIME_BOUND {
+        fail!(Limit, "{p} passes the limit on a single prime, which must be below 2^50");
+    }
+    if !is_prime(p) {
+        fail!(NotPrime, "{p} is not prime");
+    }
+    Ok(())
 }
 
 impl Curve {
     /// Reads an equation, a polynomial f, a pair `[f, h]` or a list of coefficients, as SageMath,
     /// Magma, PARI, LaTeX or the LMFDB write them. A flat list holds ascending coefficients,
-    /// except that five entries are the a-invariants of an elliptic curve.
+    /// except that five entries are the a-invariants of an elliptic curve. Another field than Q follows
+    /// the curve, as in `x^5 + a*x + 1 over GF(3)[a]/(a^2+1)` or `x^5 + a over Q[a]/(a^2+1)`.
     pub fn parse(text: &str) -> Result<Self> {
-        Ok(Self { equation: Arc::new(in_default(|| parse::equation(text))?) })
+        Ok(Self { equation: in_default(|| parse::equation(text))? })
     }
 
     /// From the ascending coefficients of f and h: machine integers, or anything else that
@@ -42,12 +53,12 @@ impl Curve {
     /// ```
     pub fn from_coefficients<T: fmt::Display>(f: &[T], h: &[T]) -> Result<Self> {
         let [f, h] = [f, h].map(|list| list.iter().map(T::to_string).collect::<Vec<_>>());
-        Ok(Self { equation: Arc::new(in_default(|| parse::coefficients(&f, &h))?) })
+        Ok(Self { equation: in_default(|| parse::coefficients(&f, &h))? })
     }
 
     /// From one list of numbers, as [`parse`](Self::parse) reads it in brackets.
     pub(crate) fn from_list(numbers: &[&str]) -> Result<Self> {
-        Ok(Self { equation: Arc::new(in_default(|| parse::list(numbers))?) })
+        Ok(Self { equation: in_default(|| parse::list(numbers))? })
     }
 
     /// The equation for people to read, such as `y^2 = x^5-x+1`, with denominators cleared.
@@ -65,26 +76,29 @@ impl Curve {
         self.equation.degree()
     }
 
-    /// p for a curve that was typed over GF(p), and 0 for a curve over Q.
+    /// p for a curve over a finite field, and otherwise 0.
     pub fn characteristic(&self) -> u64 {
-        self.equation.base.characteristic()
+        self.equation.characteristic()
     }
 
     /// The genus.
     pub fn genus(&self) -> usize {
-        self.equation.genus
+        self.equation.genus()
     }
 
-    /// Whether the equation stays a smooth curve of the same genus modulo the prime p < 2^50.
+    /// Whether the equation stays a smooth curve of the same genus modulo the prime p < 2^50. Over a
+    /// number field, [`modulo`](Self::modulo) tells that of each ideal.
     pub fn is_good(&self, p: u64) -> Result<bool> {
-        if p >= SINGLE_PRIME_BOUND {
-            fail!(Limit, "{p} passes the limit on a single prime, which must be below 2^50");
-        }
-        if !is_prime(p) {
-            fail!(NotPrime, "{p} is not prime");
-        }
+        check_prime(p)?;
         self.equation.check_field(&(p..p + 1))?;
-        Ok(self.equation.is_good(p))
+        match &self.equation {
+            AnyEquation::Integral(equation) => Ok(equation.is_good(p)),
+            AnyEquation::Finite(_) => Ok(true),
+            AnyEquation::NumberField(_) => fail!(
+                InvalidArgument,
+                "over a number field {p} may lie below several primes; name one ideal, or give a range of norms"
+            ),
+        }
     }
 
     /// A stream of the one result at a good prime p < 2^50, planned but not yet started.
@@ -115,7 +129,8 @@ impl Curve {
         quantity.parts(&self.equation)
     }
 
-    /// Any quantity over a range that ends by 2^40.
+    /// Any quantity over a range that ends by 2^40. Over a number field the range bounds the norm,
+    /// and each good prime ideal has a row.
     pub fn rows(
         &self,
         quantity: &Quantity,
@@ -206,6 +221,9 @@ impl Curve {
     ) -> Result<SatoTate> {
         if statistics.genus() != self.genus() {
             fail!(InvalidArgument, "the statistics belong to another genus");
+        }
+        if let AnyEquation::Finite(_) = self.equation {
+            fail!(Unsupported, "a curve over a finite field has one row, and so no statistics");
         }
         self.equation.check_field(&(*range.start()..range.end().saturating_add(1)))?;
         for row in self.rows(&statistics.quantity(), range, options)? {

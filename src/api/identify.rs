@@ -18,6 +18,7 @@ impl Curve {
     /// # Ok::<(), hassewitt::Error>(())
     /// ```
     pub fn trace_hash(&self, options: &Options) -> Result<u64> {
+        self.equation.integral("the trace hash")?;
         self.equation.check_field(&(0..u64::MAX))?;
         let rows =
             self.rows(&Quantity::named("euler")?.for_coefficients(), trace_hash::PRIMES, options)?;
@@ -42,6 +43,7 @@ impl Curve {
         let primes = range
             .as_ref()
             .map_or(0..u64::MAX, |range| *range.start()..range.end().saturating_add(1));
+        self.equation.integral("naming the Sato-Tate group")?;
         self.equation.check_field(&primes)?;
         let quantity = Quantity::named("lpolynomials")?;
         let mut evidence = in_default(|| GroupEvidence::new(self.genus()));

@@ -98,7 +98,7 @@ impl Work<'_> {
     fn conductor(&self) -> Result<Conductor> {
         let Hints { conductor: given, primes: hints, .. } = self.hints;
         let (equation, genus, control) =
-            (&*self.curve.equation, self.curve.genus(), &*self.control);
+            (self.curve.equation.integral("the L-function")?, self.curve.genus(), &*self.control);
         let mut suspects = match given {
             None => bad_primes::of_curve(&equation.form, hints, control)?,
             Some(n) => bad_primes::of_conductor(&equation.form, n, hints, control)?,
@@ -213,6 +213,7 @@ impl Curve {
         options: &Options,
         task: impl FnOnce(&Work<'_>) -> Result<T> + Send,
     ) -> Result<T> {
+        self.equation.integral("the L-function")?;
         self.equation.check_field(&(0..u64::MAX))?;
         in_default(|| {
             let request = request(0..1, false, options)?;

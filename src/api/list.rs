@@ -4,7 +4,6 @@ use super::Curve;
 use crate::input::list;
 use crate::runtime::error::Result;
 use crate::runtime::float_environment::in_default;
-use std::sync::Arc;
 
 /// One entry of a file of curves.
 #[derive(Clone, Debug)]
@@ -39,6 +38,7 @@ pub struct CurveList {
 #[derive(Clone, Debug, Default)]
 pub struct ListReader {
     column: Option<String>,
+    field_column: Option<String>,
 }
 
 impl ListReader {
@@ -51,7 +51,15 @@ impl ListReader {
     /// comma between them. It is needed only where several columns could hold the curves.
     #[must_use]
     pub fn column(self, column: &str) -> Self {
-        Self { column: Some(column.into()) }
+        Self { column: Some(column.into()), ..self }
+    }
+
+    /// The header or the number of a column with each curve's field. A cell holds the polynomial of
+    /// a number field or its ascending coefficients, and the curve calls the generator a. A cell may
+    /// also spell out a field, such as `GF(3)[a]/(a^2+1)`.
+    #[must_use]
+    pub fn field_column(self, column: &str) -> Self {
+        Self { field_column: Some(column.into()), ..self }
     }
 
     /// Reads the bytes of a file.
@@ -59,9 +67,11 @@ impl ListReader {
         let listed = |entry: list::Entry| ListedCurve {
             line: entry.line,
             label: entry.label.unwrap_or_else(|| entry.line.to_string()),
-            curve: entry.equation.map(|equation| Curve { equation: Arc::new(equation) }),
+            curve: entry.equation.map(|equation| Curve { equation }),
         };
-        let reading = in_default(|| list::read(bytes, self.column.as_deref()))?;
+        let asked =
+            list::Asked { curves: self.column.as_deref(), field: self.field_column.as_deref() };
+        let reading = in_default(|| list::read(bytes, asked))?;
         Ok(CurveList {
             note: reading.note(),
             entries: reading.entries.into_iter().map(listed).collect(),

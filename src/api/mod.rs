@@ -4,6 +4,7 @@ mod batch;
 #[cfg(test)]
 mod critical_path;
 mod curve;
+mod fields;
 mod graph;
 mod identify;
 mod job;
@@ -24,7 +25,7 @@ pub use job::Estimate;
 pub use l_function::{Hints, LFunctionPlan};
 pub use list::{CurveList, ListReader, ListedCurve, read_curves};
 pub use options::{CancelToken, Options, parse_size};
-pub use points::{PointCounts, count_points};
-pub use records::{Invariants, Item, LPolynomial, Matrix, Record, Trace};
+pub use points::{PointCounts, count_points, count_points_over};
+pub use records::{Invariants, Item, LPolynomial, Matrix, Record, Trace, words};
 pub use runner::{POLL, WORKER_NAME, caught, spawn};
 pub use stream::Stream;

@@ -4,8 +4,12 @@ use super::LPolynomial;
 use crate::arith::primes::is_prime;
 use crate::counting::points;
 use crate::runtime::error::{Result, fail};
-use crate::runtime::limits::{MAX_GENUS, MAX_POINT_DEGREE, SINGLE_PRIME_BOUND};
+use crate::runtime::limits::{
+    MAX_FINITE_FIELD_DEGREE, MAX_GENUS, MAX_POINT_DEGREE, SINGLE_PRIME_BOUND,
+};
 use crate::runtime::row::Number;
+use rug::Integer;
+use rug::ops::Pow;
 
 /// The numbers of points over a finite field.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,7 +29,20 @@ pub struct PointCounts {
 /// # Ok::<(), hassewitt::Error>(())
 /// ```
 pub fn count_points(p: u64, coefficients: &[Number], k: u32) -> Result<PointCounts> {
+    count_points_over(p, 1, coefficients, k)
+}
+
+/// The same for a curve over F_q, where q = p^`degree`: its points over F_(q^k).
+pub fn count_points_over(
+    p: u64,
+    degree: u32,
+    coefficients: &[Number],
+    k: u32,
+) -> Result<PointCounts> {
     let g = coefficients.len();
+    if degree as usize > MAX_FINITE_FIELD_DEGREE {
+        fail!(Limit, "the field has degree {degree}, past the limit of {MAX_FINITE_FIELD_DEGREE}");
+    }
     if p >= SINGLE_PRIME_BOUND || g > MAX_GENUS || g * k as usize > MAX_POINT_DEGREE {
         fail!(
             Limit,
@@ -35,26 +52,27 @@ pub fn count_points(p: u64, coefficients: &[Number], k: u32) -> Result<PointCoun
     if !is_prime(p) {
         fail!(NotPrime, "{p} is not prime");
     }
-    if g == 0 || k == 0 {
+    if g == 0 || k == 0 || degree == 0 {
         fail!(InvalidArgument, "the genus and the degree of the field must be at least 1");
     }
     let half: Vec<_> = coefficients.iter().map(Number::integer).collect();
-    // By the Weil bound, a_i is within 4^g p^(i/2).
-    if let Some((i, _)) = (1..)
-        .zip(&half)
-        .find(|(i, a)| a.significant_bits() > 2 * g as u32 + (i * (p.ilog2() + 1)).div_ceil(2))
-    {
+    // By the Weil bound, a_i is within 4^g q^(i/2).
+    if let Some((i, _)) = (1..).zip(&half).find(|(i, a)| {
+        a.significant_bits() > 2 * g as u32 + (i * degree * (p.ilog2() + 1)).div_ceil(2)
+    }) {
         fail!(InvalidArgument, "a{i} is too large for an L-polynomial at {p}");
     }
-    let [curve, jacobian] = points::counts(p, &half, k as usize).map(Number::new);
+    let [curve, jacobian] =
+        points::counts(&Integer::from(p).pow(degree), &half, k as usize).map(Number::new);
     Ok(PointCounts { curve, jacobian })
 }
 
 impl LPolynomial {
-    /// The points of the curve and of its Jacobian over F_(p^k).
+    /// The points of the curve and of its Jacobian over the extension of degree k of its field.
     pub fn count_points(&self, k: u32) -> Result<PointCounts> {
-        count_points(
+        count_points_over(
             self.prime(),
+            self.degree,
             &self.coefficients().iter().map(|&a| a.into()).collect::<Vec<_>>(),
             k,
         )

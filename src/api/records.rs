@@ -1,7 +1,7 @@
 //! The rows of four quantities, as types of their own.
 
 use crate::runtime::error::{Result, fail};
-use crate::runtime::row::{Number, Row};
+use crate::runtime::row::{Number, Place, Row};
 
 /// What a stream can hand out: a [`Row`], or a [`Record`].
 pub trait Item: Sized + Send + 'static {
@@ -23,6 +23,8 @@ pub trait Sealed: Item {
 }
 
 /// A result at one prime: a [`Matrix`], a [`Trace`], [`Invariants`] or an [`LPolynomial`].
+///
+/// Over F_q it serves while its numbers fit. Over a number field, only a [`Row`] has the ideal.
 pub trait Record: Sealed {
     /// The prime.
     fn prime(&self) -> u64;
@@ -58,6 +60,8 @@ pub struct Invariants {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LPolynomial {
     p: u64,
+    /// That of the field over F_p.
+    pub(super) degree: u32,
     coefficients: Vec<i128>,
 }
 
@@ -67,7 +71,7 @@ impl Matrix {
         self.entries.len().isqrt()
     }
 
-    /// The entries row by row, each in [0, p).
+    /// The entries row by row, each in [0, p), or in [0, q) over F_q.
     pub fn entries(&self) -> &[u64] {
         &self.entries
     }
@@ -138,34 +142,53 @@ records! {
     LPolynomial = "lpolynomials": |l| l.coefficients.iter().copied();
 }
 
-/// The values of a row whose numbers are known to fit a word.
-fn words(row: &Row) -> impl Iterator<Item = i64> {
-    row.values().into_iter().flatten().map(|x| x.to_i64().expect("residues and traces fit a word"))
+/// The prime of a row, unless it needs an ideal.
+fn prime_of(row: &Row) -> Result<u64> {
+    if row.ideal().is_some() {
+        fail!(
+            Unsupported,
+            "a result over a number field has an ideal, so it needs `Curve::rows` in Rust or `hw_task_rows` in C"
+        );
+    }
+    Ok(row.key())
+}
+
+/// The values of a row that has a prime and holds words.
+pub fn words(row: &Row) -> Result<impl Iterator<Item = i64>> {
+    let (p, values) = (prime_of(row)?, row.values().unwrap_or(&[]));
+    if values.iter().any(|x| x.to_i64().is_none()) {
+        fail!(
+            Limit,
+            "a value at {p} passes the limit of 63 bits; `Curve::rows` in Rust and `hw_task_rows` in C hold any size"
+        );
+    }
+    Ok(values.iter().filter_map(Number::to_i64))
 }
 
 impl Item for Matrix {
     fn of_row(row: Row) -> Result<Self> {
-        Ok(Self { p: row.key(), entries: words(&row).map(|x| x as u64).collect() })
+        Ok(Self { p: row.key(), entries: words(&row)?.map(|x| x as u64).collect() })
     }
 }
 
 impl Item for Trace {
     fn of_row(row: Row) -> Result<Self> {
-        Ok(Self { p: row.key(), value: words(&row).sum() })
+        Ok(Self { p: row.key(), value: words(&row)?.sum() })
     }
 }
 
 impl Item for Invariants {
     fn of_row(row: Row) -> Result<Self> {
-        let values: Vec<u64> = words(&row).map(|x| x as u64).collect();
+        let values: Vec<u64> = words(&row)?.map(|x| x as u64).collect();
         Ok(Self { p: row.key(), a_number: values[1] as usize, coefficients: values[2..].to_vec() })
     }
 }
 
 impl Item for LPolynomial {
     fn of_row(row: Row) -> Result<Self> {
+        let degree = if let Place::FiniteField { degree, .. } = row.place { degree } else { 1 };
         match row.values().into_iter().flatten().map(Number::to_i128).collect() {
-            Some(coefficients) => Ok(Self { p: row.key(), coefficients }),
+            Some(coefficients) => Ok(Self { p: prime_of(&row)?, degree, coefficients }),
             None => fail!(
                 Limit,
                 "a coefficient of the L-polynomial at {} passes the limit of 128 bits; `Curve::rows` in Rust and `hw_task_rows` in C hold any size",

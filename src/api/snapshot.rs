@@ -1,7 +1,7 @@
 //! The saved state of a stream, in versions 1 and 2. `docs/long-runs.md` gives the format.
 
 use super::job::Job;
-use crate::curve::Equation;
+use crate::curve::AnyEquation;
 use crate::engine::Algorithm;
 use crate::forest::{CarriedRows, Shelf};
 use crate::lfunction::dirichlet::Series;
@@ -57,7 +57,7 @@ pub fn write(job: &Job, range: &Range<u64>, writer: impl Write) -> Result<()> {
     let version = if started.is_some_and(|(_, forest)| forest.groups.len() > 1) { 2 } else { 1 };
     let mut out = Words::new(writer, NAME);
     out.put(&[MAGIC, version, job.quantity.kind(), range.start, range.end, job.engine.rest.start])?;
-    out.put_integers(&[job.curve.equation.form.clone(), job.quantity.parameters()].concat())?;
+    out.put_integers(&[job.curve.equation.identity(), job.quantity.parameters()].concat())?;
     if let Some((method, forest)) = started {
         let tracks = forest.tasks.problem.tracks.len();
         let method = if method.algorithm() == Algorithm::Translates { 1 } else { 2 };
@@ -125,14 +125,15 @@ impl Snapshot {
     pub fn check(
         &self,
         quantity: &Quantity,
-        equation: &Equation,
+        equation: &AnyEquation,
         range: &Range<u64>,
     ) -> Result<()> {
+        let form = equation.identity();
         let other = match () {
-            _ if !self.form.starts_with(&equation.form) => "curve",
+            _ if !self.form.starts_with(&form) => "curve",
             _ if self.range != *range => "range",
             _ if self.kind != quantity.kind() => "kind of result",
-            _ if self.form[equation.form.len()..] != quantity.parameters() => {
+            _ if self.form[form.len()..] != quantity.parameters() => {
                 "curve, or to other Euler factors"
             }
             _ => return Ok(()),

@@ -41,7 +41,7 @@ fn part_mut<V: Vector>(line: &mut Line, i: usize) -> &mut V {
 }
 
 /// How a residue holds its digits.
-pub trait Storage: Clone + Default + Send + Sync + AsRef<[Line]> + AsMut<[Line]> {
+pub trait Storage: 'static + Clone + Default + Send + Sync + AsRef<[Line]> + AsMut<[Line]> {
     fn zero(digits: usize) -> Self;
 
     /// The digits of one residue after another, if they lie so in memory.

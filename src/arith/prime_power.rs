@@ -9,7 +9,7 @@ use std::ops::Range;
 /// Z/p^m, for one prime or for several side by side, each in a *lane*.
 pub trait Ring: Sync {
     /// A residue. The default is 0.
-    type Element: Clone + Default + Send + Sync;
+    type Element: Clone + Default + Send + Sync + 'static;
 
     /// The prime of each lane.
     fn primes(&self) -> &[u64];
@@ -71,6 +71,11 @@ pub trait Ring: Sync {
         self.sum(a.iter().zip(b))
     }
 
+    /// The coefficient of X^k in a sum of products of polynomials.
+    fn coefficient(&self, pairs: &[[&[Self::Element]; 2]], k: usize) -> Self::Element {
+        self.sum(pairs.iter().flat_map(|pair| meeting_at(*pair, k)))
+    }
+
     /// 1 / a, for a unit.
     fn inv(&self, a: &Self::Element) -> Self::Element;
 
@@ -110,6 +115,13 @@ pub trait Ring: Sync {
     fn identity(&self, n: usize) -> Vec<Self::Element> {
         (0..n * n).map(|at| self.of_i64((at % (n + 1) == 0).into())).collect()
     }
+}
+
+/// The coefficients of two polynomials whose product counts for X^k.
+#[inline(always)]
+fn meeting_at<E>([a, b]: [&[E]; 2], k: usize) -> impl Iterator<Item = (&E, &E)> {
+    let first = (k + 1).saturating_sub(b.len());
+    a.get(first..).unwrap_or(&[]).iter().zip(b[..k + 1 - first].iter().rev())
 }
 
 /// Residues as limbs, for Kronecker's substitution.
@@ -279,6 +291,31 @@ impl Ring for TwoWords {
             total = self.add(&total, &self.short_sum(run));
         }
         total
+    }
+
+    /// `short_sum` on loops that the compiler keeps tight.
+    #[inline(always)]
+    fn coefficient(&self, pairs: &[[&[[u64; 2]]; 2]], k: usize) -> [u64; 2] {
+        let of_run = |run: &[[&[[u64; 2]]; 2]]| {
+            let (mut low, mut middle, mut high) = (0, 0, 0);
+            for &pair in run {
+                if self.q >> LIMB_BITS == 0 {
+                    low += meeting_at(pair, k).map(|(a, b)| wide(a[0], b[0])).sum::<u128>();
+                    continue;
+                }
+                for (a, b) in meeting_at(pair, k) {
+                    low += wide(a[0], b[0]);
+                    middle += wide(a[0], b[1]) + wide(a[1], b[0]);
+                    high += wide(a[1], b[1]);
+                }
+            }
+            self.reduce(low, middle, high)
+        };
+        if pairs.len() * (k + 1) < MOST_PRODUCTS {
+            return of_run(pairs);
+        }
+        let runs = pairs.chunks((MOST_PRODUCTS - 1) / (k + 1));
+        runs.fold([0; 2], |total, run| self.add(&total, &of_run(run)))
     }
 
     /// From the inverse modulo p. Each step of Newton's iteration doubles the digits that are right.

@@ -1,6 +1,7 @@
 //! Testing, listing and counting primes.
 
 use super::Field;
+use rug::Integer;
 use std::ops::Range;
 
 /// Miller-Rabin on the first twelve primes, which is exact for every word (Sorenson and
@@ -48,6 +49,15 @@ pub fn primes_in(range: Range<u64>) -> Vec<u64> {
 pub fn estimated_count(range: &Range<u64>) -> f64 {
     let middle = (range.start as f64 + range.end as f64) / 2.0;
     range.end.saturating_sub(range.start) as f64 / (middle.ln() - 0.2).max(1.0)
+}
+
+/// The numbers whose power to this degree is among the norms.
+pub fn bases(norms: &Range<u64>, degree: usize) -> Range<u64> {
+    let first_from = |norm: u64| match norm.checked_sub(1) {
+        Some(below) => Integer::from(below).root(degree as u32).to_u64_wrapping() + 1,
+        None => 0,
+    };
+    first_from(norms.start)..first_from(norms.end)
 }
 
 /// The distinct prime factors, by trial division.

@@ -41,9 +41,9 @@ pub fn as_far_as_known(q: impl Into<Integer>, genus: usize, sums: &[Integer]) ->
     if known.len() == genus { completed(q, &known) } else { [vec![1.into()], known].concat() }
 }
 
-/// The points of the curve and of its Jacobian over F_(p^k), from a1, ..., ag.
-pub fn counts(p: u64, half: &[Integer], k: usize) -> [Integer; 2] {
-    let (q, g) = (Integer::from(p).pow(k as u32), half.len());
+/// The points of the curve and of its Jacobian over F_(p^k), from a1, ..., ag. p may be a prime power.
+pub fn counts(p: &Integer, half: &[Integer], k: usize) -> [Integer; 2] {
+    let (q, g) = (p.clone().pow(k as u32), half.len());
     let sums: Vec<Integer> =
         power_sums(&completed(p, half), g * k).into_iter().skip(k - 1).step_by(k).collect();
     // L(1) over F_q, where a_i and a_(2g-i) together give a_i (1 + q^(g-i)).

@@ -1,6 +1,7 @@
 //! A smooth equation with integer coefficients, and its reductions.
 
 use super::Base;
+use super::printing::write_polynomial;
 use super::rational::Polynomial;
 use crate::arith::Field;
 use crate::arith::poly::{self, Poly};
@@ -10,7 +11,6 @@ use crate::runtime::limits::{MAX_COEFFICIENT_BITS, MAX_GENUS};
 use rug::Integer;
 use std::fmt;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::ops::Range;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Equation {
@@ -102,21 +102,15 @@ impl Equation {
         Self::new(whole(f), whole(&[]))
     }
 
+    /// With a form that need not be smooth, which serves only at its good odd primes.
+    pub fn of_form(form: Vec<Integer>) -> Self {
+        let genus = form.len() / 2 - 1;
+        Self { f: form.clone(), h: Vec::new(), form, genus, base: Base::Rationals }
+    }
+
     /// The degree of F.
     pub fn degree(&self) -> usize {
         2 * self.genus + 2 - usize::from(self.form[2 * self.genus + 2].is_zero())
-    }
-
-    /// Refuses a curve over F_p unless p is the one prime of the range.
-    pub fn check_field(&self, primes: &Range<u64>) -> Result<()> {
-        let p = self.base.characteristic();
-        if p == 0 || primes.clone().filter(|&n| is_prime(n)).take(2).eq([p]) {
-            return Ok(());
-        }
-        fail!(
-            InvalidArgument,
-            "the curve is over GF({p}), so it has an answer at {p} alone; other primes need a curve over the rational field"
-        )
     }
 
     /// One good prime proves that F is squarefree. The converse is tested on six primes near
@@ -205,33 +199,14 @@ fn is_smooth_modulo_two(form: &[Integer]) -> bool {
     smooth_at_infinity && !h.is_empty() && poly::gcd(field, h, test).len() == 1
 }
 
-fn write_polynomial(out: &mut fmt::Formatter<'_>, a: &[Integer]) -> fmt::Result {
-    if a.is_empty() {
-        return write!(out, "0");
-    }
-    for (i, c) in a.iter().enumerate().rev().filter(|(_, c)| !c.is_zero()) {
-        let sign = if c.is_negative() { "-" } else { ["", "+"][usize::from(i + 1 < a.len())] };
-        let size = c.as_abs();
-        match i {
-            0 => write!(out, "{sign}{}", *size)?,
-            _ if *size == 1 => write!(out, "{sign}x")?,
-            _ => write!(out, "{sign}{}*x", *size)?,
-        }
-        if i > 1 {
-            write!(out, "^{i}")?;
-        }
-    }
-    Ok(())
-}
-
 /// `[f]` or `[f,h]`, and then the field unless it is Q.
 impl fmt::Display for Equation {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "[")?;
-        write_polynomial(out, &self.f)?;
+        write_polynomial(out, &self.f, 'x')?;
         if !self.h.is_empty() {
             write!(out, ",")?;
-            write_polynomial(out, &self.h)?;
+            write_polynomial(out, &self.h, 'x')?;
         }
         write!(out, "]")?;
         if self.base != Base::Rationals {

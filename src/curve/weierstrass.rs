@@ -87,7 +87,7 @@ mod tests {
             ),
         ];
         for (curve, want) in cases {
-            let points = rational_points(&crate::input::parse::equation(curve).unwrap());
+            let points = rational_points(&crate::input::parse::integral(curve));
             let got: Vec<_> = points.iter().map(|[x, z]| format!("{x}/{z}")).collect();
             assert_eq!(got.join(" "), want);
         }

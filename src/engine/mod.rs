@@ -58,6 +58,15 @@ impl Engine {
     /// The rows of the next batch, which may have none. After an error the engine is of no
     /// further use.
     pub fn next_batch(&mut self, context: &Context) -> Result<Vec<Row>> {
+        let start = self.rest.start;
+        let rows = self.rows_at_primes(context)?;
+        Ok(merged(
+            rows,
+            self.solver.rows_between_primes(context, start..self.rest.start, &self.alone)?,
+        ))
+    }
+
+    fn rows_at_primes(&mut self, context: &Context) -> Result<Vec<Row>> {
         let forest_start = self
             .forest
             .as_ref()
@@ -80,7 +89,16 @@ impl Engine {
     }
 }
 
-/// The rows of one tree, in order.
+/// Two lists of rows as one, in order of their keys.
+pub fn merged(mut rows: Vec<Row>, more: Vec<Row>) -> Vec<Row> {
+    if !more.is_empty() {
+        rows.extend(more);
+        rows.sort_by_key(Row::key);
+    }
+    rows
+}
+
+/// The rows at the primes of one tree, in order.
 pub fn rows_of(
     solver: &dyn Solver,
     alone: &Alone,
@@ -103,15 +121,14 @@ pub fn rows_of(
     for (finished, &p) in parts.into_iter().flatten().zip(&harvest.primes) {
         match finished {
             Finished::Row(row) => rows.push(row),
+            Finished::Rows(several) => rows.extend(several),
             Finished::NoRow => {}
             Finished::Inadmissible => inadmissible.push(p),
         }
     }
+    let mut others = Vec::new();
     for primes in inadmissible.chunks(context.threads.min(tuning::INADMISSIBLE_AT_A_TIME)) {
-        rows.extend(solver.rows_alone(context, primes, alone)?);
+        others.extend(solver.rows_alone(context, primes, alone)?);
     }
-    if !inadmissible.is_empty() {
-        rows.sort_by_key(Row::key);
-    }
-    Ok(rows)
+    Ok(merged(rows, others))
 }

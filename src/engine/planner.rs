@@ -89,8 +89,9 @@ impl Request {
             lanes: self.lanes,
             is_single: self.is_single,
         };
-        let cost =
-            self.total(|p| solver.price_alone(p, &alone).nanoseconds + solver.common_cost(p));
+        let cost = self
+            .total(|p| solver.price_alone(p, &alone).nanoseconds + solver.common_cost(p))
+            + solver.cost_between_primes(&self.primes);
         let own = solver.price_alone((self.primes.end - 1).max(2), &alone).bytes;
         // With less, the long products of a prime would be cut until they were quadratic.
         let workspace = tuning::LEAST_WORKSPACE.max((own / 2.0) as usize);
@@ -115,6 +116,7 @@ impl Request {
         let layout = Layout::new(method.problem(), &room);
         let cost = tuning::FOREST_SETUP_COST
             + layout.cost_from(method.problem(), 0).nanoseconds
+            + solver.cost_between_primes(&self.primes)
             + self.total(|p| method.finish_cost() + solver.common_cost(p))
             + Self {
                 primes: self.primes.start..method.problem().stops.primes.start,

@@ -76,6 +76,8 @@ pub struct Price {
 /// What a forest's result at one prime comes to.
 pub enum Finished {
     Row(Row),
+    /// One for each prime above it, in a number field.
+    Rows(Vec<Row>),
     /// The quantity has no row at this prime.
     NoRow,
     /// The forest's model does not serve at this prime, so it must be taken alone.
@@ -96,6 +98,17 @@ pub trait Solver: Send + Sync {
 
     /// The rows of those of the primes that have one, in order.
     fn rows_alone(&self, context: &Context, primes: &[u64], alone: &Alone) -> Result<Vec<Row>>;
+
+    /// The rows whose keys are among some numbers but are not primes. In a number field those are
+    /// the norms of the primes of higher degree.
+    fn rows_between_primes(&self, _: &Context, _keys: Range<u64>, _: &Alone) -> Result<Vec<Row>> {
+        Ok(Vec::new())
+    }
+
+    /// The nanoseconds for those.
+    fn cost_between_primes(&self, _keys: &Range<u64>) -> f64 {
+        0.0
+    }
 
     /// A cost that no forest up to `end` beats, so that none is planned when it cannot pay.
     fn least_forest_cost(&self, end: u64) -> f64;

@@ -6,7 +6,7 @@ use crate::Curve;
 use std::ffi::{CString, c_char};
 use std::sync::OnceLock;
 
-/// A smooth curve y^2 + h(x) y = f(x) over Q, of genus at least 1.
+/// A smooth curve y^2 + h(x) y = f(x) of genus at least 1, over Q, a finite field or a number field.
 pub struct hw_curve {
     pub(super) curve: Curve,
     text: OnceLock<CString>,
@@ -26,6 +26,7 @@ pub(super) unsafe fn list(curves: *const *const hw_curve, count: usize) -> Outco
 }
 
 /// Reads a curve such as "x^5 - x + 1", "y^2 + (x^3+1)y = x^2 + x" or "[[0,1,1],[1,0,0,1]]".
+/// Another field follows it, as in "x^5 + a over GF(3)\[a\]/(a^2+1)" or "x^5 + a over Q\[a\]/(a^2+1)".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hw_curve_parse(text: *const c_char, out: *mut *mut hw_curve) -> hw_status {
     // SAFETY: the header's rules.
@@ -77,10 +78,33 @@ pub unsafe extern "C" fn hw_curve_from_list(
     unsafe { create(out, || Ok(Curve::from_list(&texts(numbers, len, "numbers")?)?.into())) }
 }
 
-/// p for a curve that was typed over GF(p), and otherwise 0.
+/// p for a curve over a finite field, and otherwise 0.
 #[unsafe(no_mangle)]
 pub extern "C" fn hw_curve_characteristic(curve: Option<&hw_curve>) -> u64 {
     curve.map_or(0, |curve| curve.curve.characteristic())
+}
+
+/// The degree of the polynomial m that defines the curve's field, or 0 over Q and GF(p) and for NULL.
+/// Over F_q, the element c0 + c1 a + ... is the number c0 + c1 p + ... in every result.
+#[unsafe(no_mangle)]
+pub extern "C" fn hw_curve_modulus_degree(curve: Option<&hw_curve>) -> usize {
+    curve.and_then(|curve| curve.curve.modulus()).map_or(0, |modulus| modulus.len() - 1)
+}
+
+/// The curve over the residue field of a good prime of its number field, given as in "5, a+2".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hw_curve_modulo(
+    curve: Option<&hw_curve>,
+    ideal: *const c_char,
+    out: *mut *mut hw_curve,
+) -> hw_status {
+    // SAFETY: the header's rules.
+    unsafe {
+        create(out, || {
+            let curve = &given(curve, "curve")?.curve;
+            Ok(curve.modulo(&curve.ideal(guard::text(ideal, "ideal")?)?)?.into())
+        })
+    }
 }
 
 /// Frees a curve.
@@ -96,7 +120,8 @@ pub extern "C" fn hw_curve_genus(curve: Option<&hw_curve>) -> usize {
     curve.map_or(0, |curve| curve.curve.genus())
 }
 
-/// The curve as "[f]" or "[f,h]" with denominators cleared, or "" for NULL. The curve owns it.
+/// The curve as "[f]" or "[f,h]" with denominators cleared, and then its field unless that is Q;
+/// or "" for NULL. The curve owns it.
 #[unsafe(no_mangle)]
 pub extern "C" fn hw_curve_text(curve: Option<&hw_curve>) -> *const c_char {
     curve

@@ -2,7 +2,7 @@
 
 use super::codes::{hw_quantity_code::*, hw_status_code::*};
 use super::guard::{Failure, Outcome};
-use crate::api::Item;
+use crate::api::{Item, words};
 use crate::{Curve, LPolynomial, Quantity, Result, Row};
 
 /// Some primes, and their rows one after another.
@@ -39,10 +39,7 @@ impl Fixed {
         for row in rows {
             flat.primes.push(row.key());
             if !self.is_wide {
-                row.values()
-                    .into_iter()
-                    .flatten()
-                    .for_each(|x| x.append_words(1, &mut flat.values));
+                flat.values.extend(words(&row)?);
                 continue;
             }
             let l = LPolynomial::of_row(row)?;

@@ -22,10 +22,28 @@ pub unsafe extern "C" fn hw_list_read(
     out: *mut *mut hw_list,
 ) -> hw_status {
     // SAFETY: the header's rules.
+    unsafe { hw_list_read_over_fields(bytes, len, column, std::ptr::null(), out) }
+}
+
+/// The same, where `field_column` is NULL or names a column with the polynomial of each number field.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hw_list_read_over_fields(
+    bytes: *const c_char,
+    len: usize,
+    column: *const c_char,
+    field_column: *const c_char,
+    out: *mut *mut hw_list,
+) -> hw_status {
+    // SAFETY: the header's rules.
     unsafe {
         create(out, || {
-            let column = (!column.is_null()).then(|| text(column, "column")).transpose()?;
-            let reader = column.into_iter().fold(ListReader::new(), ListReader::column);
+            let name =
+                |name: *const c_char, what| (!name.is_null()).then(|| text(name, what)).transpose();
+            let reader =
+                name(column, "column")?.into_iter().fold(ListReader::new(), ListReader::column);
+            let reader = name(field_column, "field_column")?
+                .into_iter()
+                .fold(reader, ListReader::field_column);
             let list = reader.read(array(bytes.cast(), len, "bytes")?)?;
             let labels: Vec<CString> =
                 list.entries.iter().map(|entry| c_string(&entry.label)).collect();

@@ -1,8 +1,9 @@
 //! Rows of integers of any size.
 
 use super::codes::{hw_row_flag::*, hw_status};
-use super::guard::{c_string, create, destroy, texts};
-use crate::{Number, Result, Row, count_points};
+use super::curve::hw_curve;
+use super::guard::{c_string, create, destroy, given, texts};
+use crate::{Ideal, Number, Result, Row, count_points_over};
 use std::ffi::{CString, c_char};
 use std::sync::OnceLock;
 
@@ -21,6 +22,10 @@ pub struct hw_rows {
 fn numbers(rows: &[Row], width: usize) -> impl Iterator<Item = &Number> {
     static ZERO: Number = Number::ZERO;
     rows.iter().flat_map(move |row| (0..width).map(|i| row.value(i).unwrap_or(&ZERO)))
+}
+
+fn ideal(rows: Option<&hw_rows>, row: usize) -> Option<&Ideal> {
+    rows?.rows.get(row)?.ideal()
 }
 
 impl hw_rows {
@@ -62,10 +67,28 @@ pub extern "C" fn hw_rows_words(rows: Option<&hw_rows>) -> usize {
     rows.map_or(0, |rows| rows.words)
 }
 
-/// The prime of each row, or its n for Dirichlet coefficients.
+/// The prime of each row, or its n for Dirichlet coefficients. Over a number field it is the norm.
 #[unsafe(no_mangle)]
 pub extern "C" fn hw_rows_keys(rows: Option<&hw_rows>) -> *const u64 {
     rows.map_or(std::ptr::null(), |rows| rows.keys.as_ptr())
+}
+
+/// The degree f of the prime ideal (p, g(a)) of a row over a number field, and 0 for any other row.
+#[unsafe(no_mangle)]
+pub extern "C" fn hw_rows_ideal_degree(rows: Option<&hw_rows>, row: usize) -> usize {
+    ideal(rows, row).map_or(0, Ideal::degree)
+}
+
+/// The p of that ideal, or 0.
+#[unsafe(no_mangle)]
+pub extern "C" fn hw_rows_ideal_prime(rows: Option<&hw_rows>, row: usize) -> u64 {
+    ideal(rows, row).map_or(0, Ideal::prime)
+}
+
+/// The f + 1 ascending coefficients of its monic g, each in [0, p); or NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn hw_rows_ideal(rows: Option<&hw_rows>, row: usize) -> *const u64 {
+    ideal(rows, row).map_or(std::ptr::null(), |ideal| ideal.coefficients().as_ptr())
 }
 
 /// For each row, the sum of those of `hw_row_flag` that hold.
@@ -113,13 +136,44 @@ pub unsafe extern "C" fn hw_count_points(
     out: *mut *mut hw_rows,
 ) -> hw_status {
     // SAFETY: the header's rules.
+    unsafe { hw_count_points_over(p, 1, coefficients, genus, k, out) }
+}
+
+/// The same for a curve over F_q, where q = p^`degree`: the points over F_(q^k).
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hw_count_points_over(
+    p: u64,
+    degree: u32,
+    coefficients: *const *const c_char,
+    genus: usize,
+    k: u32,
+    out: *mut *mut hw_rows,
+) -> hw_status {
+    // SAFETY: the header's rules.
     unsafe {
         create(out, || {
             let numbers = texts(coefficients, genus, "coefficients")?.into_iter().map(str::parse);
-            let counts = count_points(p, &numbers.collect::<Result<Vec<_>>>()?, k)?;
+            let counts = count_points_over(p, degree, &numbers.collect::<Result<Vec<_>>>()?, k)?;
             Ok(hw_rows::new(vec![Row::new(p, [counts.curve, counts.jacobian])], 2))
         })
     }
+}
+
+/// Rows with no values, whose keys are the p that divide the index of Z\[a\] in the curve's number field
+/// and have a power from `start` to `end`. A range has no row for the ideals above them.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hw_curve_index_primes(
+    curve: Option<&hw_curve>,
+    start: u64,
+    end: u64,
+    out: *mut *mut hw_rows,
+) -> hw_status {
+    let make = || {
+        let primes = given(curve, "curve")?.curve.index_primes(start..=end)?;
+        Ok(hw_rows::new(primes.into_iter().map(|p| Row::new(p, [])).collect(), 0))
+    };
+    // SAFETY: the header's rules.
+    unsafe { create(out, make) }
 }
 
 /// Frees rows.

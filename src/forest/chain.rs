@@ -15,6 +15,8 @@ use crate::simd::{Arith, Pack, Vector, dispatch};
 /// What all primes of a block share. The integers have digits of one size.
 pub struct Chain<'a> {
     pub order: usize,
+    /// Each entry is a polynomial in a root, with so many integers from the highest.
+    pub terms: usize,
     /// The rows at the start of the block, and last an integer whose `exponent`-th power they are
     /// multiplied by.
     pub start: &'a Digits,
@@ -24,6 +26,32 @@ pub struct Chain<'a> {
     pub leaf_steps: u64,
     /// The coefficients of the block's first step, and then their increments.
     pub coefficients: &'a Digits,
+}
+
+/// Where the rows are wanted, in order.
+#[derive(Clone, Copy)]
+pub struct Stops<'a> {
+    pub primes: &'a [u64],
+    /// One for each prime, unless the entries have one term.
+    pub roots: &'a [u64],
+    /// From the start of the block.
+    pub steps: &'a [u64],
+}
+
+impl Chain<'_> {
+    fn row_entries(&self) -> usize {
+        self.start.entries / self.terms - 1
+    }
+}
+
+impl Stops<'_> {
+    fn chunks(self, size: usize) -> impl Iterator<Item = Self> {
+        (0..self.primes.len()).step_by(size).map(move |first| {
+            let part = first..self.primes.len().min(first + size);
+            let roots = self.roots.get(part.clone()).unwrap_or(&[]);
+            Self { primes: &self.primes[part.clone()], roots, steps: &self.steps[part] }
+        })
+    }
 }
 
 /// The primes whose packs take turns.
@@ -38,24 +66,38 @@ struct Reducer<'a, V, const N: usize> {
     powers: Vec<Pack<V, N>>,
     groups: Groups<'a>,
     residues: Vec<Pack<V, N>>,
+    terms: usize,
+    root: Pack<V, N>,
+    /// How many terms of the next entry are taken, and their value so far.
+    begun: (usize, Pack<V, N>),
 }
 
 impl<'a, V: Vector, const N: usize> Reducer<'a, V, N> {
     #[inline(always)]
-    fn new(m: Modulus<Pack<V, N>>, digits: &'a Digits) -> Self {
+    fn new(m: Modulus<Pack<V, N>>, chain: &Chain<'a>, root: Pack<V, N>) -> Self {
+        let (digits, terms) = (chain.start, chain.terms);
         let mut powers = Vec::with_capacity(DIGITS_IN_A_SUM + 1);
         powers.extend([Pack::splat(1.0), m.reduce(Pack::splat(digits.base()))]);
         for k in 2..DIGITS_IN_A_SUM + 1 {
             powers.push(m.mul(powers[k / 2], powers[k - k / 2]));
         }
         let residues = Vec::with_capacity(digits.entries + SIDE_BY_SIDE);
-        Self { m, powers, groups: digits.groups(), residues }
+        Self {
+            m,
+            powers,
+            groups: digits.groups(),
+            residues,
+            terms,
+            root,
+            begun: (0, Pack::splat(0.0)),
+        }
     }
 
     /// Goes on to other integers, whose digits have the same size.
     fn turn_to(&mut self, digits: &'a Digits) {
         self.groups = digits.groups();
         self.residues.clear();
+        self.begun = (0, Pack::splat(0.0));
     }
 
     /// Takes groups of entries until there are `count` residues or a few more. It is Horner's rule
@@ -83,7 +125,20 @@ impl<'a, V: Vector, const N: usize> Reducer<'a, V, N> {
                     totals[k] = m.reduce(sums[k]);
                 }
             }
-            self.residues.extend_from_slice(&totals);
+            if self.terms == 1 {
+                self.residues.extend_from_slice(&totals);
+                continue;
+            }
+            for term in totals {
+                let (taken, value) = self.begun;
+                let value =
+                    if taken == 0 { term } else { m.reduce(m.mul(value, self.root).add(term)) };
+                self.begun = (taken + 1, value);
+                if taken + 1 == self.terms {
+                    self.residues.push(value);
+                    self.begun.0 = 0;
+                }
+            }
         }
     }
 
@@ -111,13 +166,18 @@ struct Travellers<'a, V, const N: usize> {
 impl<'a, V: Vector, const N: usize> Travellers<'a, V, N> {
     /// Spare lanes repeat the last prime.
     #[inline(always)]
-    fn new(chain: &'a Chain<'a>, primes: &'a [u64], steps: &'a [u64]) -> Self {
+    fn new(chain: &'a Chain<'a>, Stops { primes, roots, steps }: Stops<'a>) -> Self {
+        let mut root = Pack::<V, N>::splat(0.0);
         let mut moduli = [Modulus::<V>::new(1.0, 1.0); N];
         for i in 0..N {
             let prime = |lane: usize| primes[(i * V::LANES + lane).min(primes.len() - 1)];
             moduli[i] = Modulus::of_lanes(V::from_fn(|lane| prime(lane) as i64 as f64));
+            if let Some(last) = roots.len().checked_sub(1) {
+                let own = V::from_fn(|lane| roots[(i * V::LANES + lane).min(last)] as i64 as f64);
+                root.0[i] = moduli[i].reduce(own);
+            }
         }
-        let reducer = Reducer::new(Modulus::side_by_side(moduli), chain.start);
+        let reducer = Reducer::new(Modulus::side_by_side(moduli), chain, root);
         let bound = SumBound::of_residues(primes[primes.len() - 1]);
         Self { chain, primes, steps, moduli, bound, reducer, states: Vec::new() }
     }
@@ -131,7 +191,7 @@ impl<'a, V: Vector, const N: usize> Travellers<'a, V, N> {
     /// Makes the rows, once the chain's start is reduced.
     #[inline(always)]
     fn set_out(&mut self) {
-        let (chain, m, entries) = (self.chain, self.reducer.m, self.chain.start.entries - 1);
+        let (chain, m, entries) = (self.chain, self.reducer.m, self.chain.row_entries());
         let mut power = Pack::splat(1.0);
         for bit in (0..64 - chain.exponent.leading_zeros()).rev() {
             power = m.mul(power, power);
@@ -177,7 +237,7 @@ impl<'a, V: Vector, const N: usize> Travellers<'a, V, N> {
     /// Takes the remaining steps one by one, and writes the rows at each prime.
     #[inline(always)]
     fn arrive<const NARROW: bool>(&mut self, out: &mut [u64]) {
-        let (r, entries) = (self.chain.order, self.chain.start.entries - 1);
+        let (r, entries) = (self.chain.order, self.chain.row_entries());
         self.reducer.turn_to(self.chain.coefficients);
         self.reducer.fill(2 * r + 2);
         let mut coefficients = vec![V::splat(0.0); 2 * r + 2];
@@ -205,18 +265,18 @@ impl<'a, V: Vector, const N: usize> Travellers<'a, V, N> {
 #[inline(always)]
 fn chain_as<V: Vector, const N: usize, const NARROW: bool>(
     chain: &Chain<'_>,
-    primes: &[u64],
-    steps: &[u64],
+    stops: &Stops<'_>,
     control: &Control,
     out: &mut [u64],
 ) -> Result<()> {
-    let (r, entries, together) = (chain.order, chain.start.entries - 1, N * V::LANES);
+    let (r, entries, together) = (chain.order, chain.row_entries(), N * V::LANES);
     let (mut factor, mut next) = (vec![V::splat(0.0); r * r], vec![V::splat(0.0); entries]);
-    let parts = primes.chunks(PRIMES_AT_A_TIME).zip(steps.chunks(PRIMES_AT_A_TIME));
-    for ((primes, steps), out) in parts.zip(out.chunks_mut(PRIMES_AT_A_TIME * entries)) {
-        let mut packs = Vec::with_capacity(primes.len().div_ceil(together));
-        for (primes, steps) in primes.chunks(together).zip(steps.chunks(together)) {
-            packs.push(Travellers::<V, N>::new(chain, primes, steps));
+    for (part, out) in
+        stops.chunks(PRIMES_AT_A_TIME).zip(out.chunks_mut(PRIMES_AT_A_TIME * entries))
+    {
+        let mut packs = Vec::with_capacity(part.primes.len().div_ceil(together));
+        for own in part.chunks(together) {
+            packs.push(Travellers::<V, N>::new(chain, own));
         }
         for turn in 1..=(entries + 1).div_ceil(ENTRIES_IN_A_TURN) {
             control.check()?;
@@ -227,7 +287,7 @@ fn chain_as<V: Vector, const N: usize, const NARROW: bool>(
         for pack in &mut packs {
             pack.set_out();
         }
-        for leaf in 0..steps[steps.len() - 1] / chain.leaf_steps {
+        for leaf in 0..part.steps[part.steps.len() - 1] / chain.leaf_steps {
             for pack in &mut packs {
                 control.check()?;
                 pack.take_leaf::<NARROW>(leaf, &mut factor, &mut next);
@@ -244,24 +304,22 @@ fn chain_as<V: Vector, const N: usize, const NARROW: bool>(
 #[inline(always)]
 fn chain_kernel<V: Vector>(
     chain: &Chain<'_>,
-    primes: &[u64],
-    steps: &[u64],
+    stops: &Stops<'_>,
     control: &Control,
     out: &mut [u64],
 ) -> Result<()> {
     // The sums of a group of entries must fit the registers.
-    let is_narrow = SumBound::is_narrow(primes[primes.len() - 1], chain.order);
+    let is_narrow = SumBound::is_narrow(stops.primes[stops.primes.len() - 1], chain.order);
     match is_narrow {
-        true if V::LANES == 8 => chain_as::<V, 4, true>(chain, primes, steps, control, out),
-        false if V::LANES == 8 => chain_as::<V, 4, false>(chain, primes, steps, control, out),
-        true => chain_as::<V, 2, true>(chain, primes, steps, control, out),
-        false => chain_as::<V, 2, false>(chain, primes, steps, control, out),
+        true if V::LANES == 8 => chain_as::<V, 4, true>(chain, stops, control, out),
+        false if V::LANES == 8 => chain_as::<V, 4, false>(chain, stops, control, out),
+        true => chain_as::<V, 2, true>(chain, stops, control, out),
+        false => chain_as::<V, 2, false>(chain, stops, control, out),
     }
 }
 
 dispatch! {
-    /// Writes the rows modulo each prime, after so many `steps` from the start of the block. Both
-    /// are in increasing order.
-    pub fn finish_chain = chain_kernel(chain: &Chain<'_>, primes: &[u64], steps: &[u64], control: &Control, out: &mut [u64])
+    /// Writes the rows at each stop.
+    pub fn finish_chain = chain_kernel(chain: &Chain<'_>, stops: &Stops<'_>, control: &Control, out: &mut [u64])
         -> Result<()>
 }

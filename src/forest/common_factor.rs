@@ -22,7 +22,7 @@ pub struct CommonFactor {
     steps: u64,
     /// No step adds more bits to a product.
     step_bits: u32,
-    /// For each power of D.
+    /// For each power of D. Over an order, one serves all coordinates.
     divisors: Vec<ExactDivisor>,
 }
 
@@ -85,8 +85,8 @@ impl CommonFactor {
     }
 
     pub fn divide(&self, context: &Context, product: &Matrix) -> Result<Matrix> {
-        product
-            .map_terms(product.entries.iter(), |e, own| self.divisors[e].quotients(context, &own))
+        let divisor = |e: usize| &self.divisors[e.min(self.divisors.len() - 1)];
+        product.map_terms(product.entries.iter(), |e, own| divisor(e).quotients(context, &own))
     }
 
     /// What restores the coefficient of each power of D after some `blocks`, modulo a power of a

@@ -119,6 +119,7 @@ impl Companion {
         let increments = coefficients.iter().map(|[_, increment]| increment);
         let chain = chain::Chain {
             order: self.shape.order,
+            terms: 1,
             start: &digits(block.rows.entries.iter().chain([factor]).map(operand).collect()),
             exponent,
             leaves: &digits(
@@ -136,7 +137,8 @@ impl Companion {
             shared,
             parts.zip(out.chunks_mut(part * self.shape.words)),
             |((primes, steps), out)| {
-                chain::finish_chain(context.isa, &chain, primes, steps, &context.control, out)
+                let stops = chain::Stops { primes, roots: &[], steps };
+                chain::finish_chain(context.isa, &chain, &stops, &context.control, out)
             },
         )?;
         Ok(())

@@ -34,6 +34,7 @@ struct Tree {
     order: f64,
     rows: f64,
     terms: f64,
+    is_p_adic: bool,
     /// The product of all steps.
     product: f64,
     /// The same without its common factors.
@@ -65,7 +66,8 @@ impl Tree {
 
     /// The price of a limb of one entry of a product, at each point.
     fn pointwise(&self) -> f64 {
-        self.order * (self.terms + 1.0) / 2.0 * tuning::POINTWISE_LIMB_COST
+        let meeting = if self.is_p_adic { (self.terms + 1.0) / 2.0 } else { self.terms };
+        self.order * meeting * tuning::POINTWISE_LIMB_COST
     }
 
     /// The price of a limb in a transform halfway up the tree.
@@ -125,7 +127,8 @@ impl Tree {
             self.product / self.leaves,
             self.leaf_steps,
         );
-        limbs * self.typical_transform() + self.primes * prime * self.terms.powi(2)
+        limbs * self.typical_transform()
+            + self.primes * prime * self.terms.powi(1 + i32::from(self.is_p_adic))
     }
 
     fn carry(&self) -> f64 {
@@ -165,6 +168,7 @@ impl Layout {
             order: shape.order as f64,
             rows: shape.rows as f64,
             terms: shape.ring.terms as f64,
+            is_p_adic: shape.is_p_adic(),
             product: length * shape.limbs_per_index(end),
             net_product: length * self.net_limbs(problem, shape, end),
             own: stops.modulus_limbs(&(indices.start..end)),

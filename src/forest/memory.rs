@@ -51,7 +51,8 @@ impl Layout {
         let row = shape.ring.terms as f64 * order;
         let (entries, row_entries) = (order * row, shape.rows as f64 * row);
         // The coefficient of D^e has a shorter modulus.
-        let reduced_share = (shape.ring.terms + 1) as f64 / 2.0 / shape.ring.terms as f64;
+        let powers_of_d = if shape.is_p_adic() { shape.ring.terms } else { 1 };
+        let reduced_share = (powers_of_d + 1) as f64 / 2.0 / powers_of_d as f64;
         let indices = (self.most_blocks * self.block) as f64;
         let product =
             indices * self.net_limbs(problem, shape, stops.end()) + INTEGER_OVERHEAD_LIMBS;
@@ -77,8 +78,10 @@ impl Layout {
             true => shape.rows.min(tuning::LEAN_ROWS_AT_A_TIME),
             false => shape.rows.min(tuning::ROWS_AT_A_TIME).max(threads / 2),
         };
+        // Over an order, the right factor is taken times each power of a.
+        let columns = row / powers_of_d as f64;
         let spectra =
-            tuning::SPECTRUM_WORDS_PER_LIMB * transform * row * (order + rows_at_a_time as f64);
+            tuning::SPECTRUM_WORDS_PER_LIMB * transform * row * (columns + rows_at_a_time as f64);
 
         // A group's rows exist beside their product, which is then freed as it is reduced. Barrett's
         // method holds three more integers for each entry that it is dividing, within the room for spectra.
@@ -86,7 +89,7 @@ impl Layout {
         let quotients =
             (3.0 * (group + product) * dividing).min(spectra / 4.0).max(3.0 * (group + product));
         // A block over Z[D] lists the pairs of digits that meet in a product.
-        let pairs = shape.ring.terms.pow(4) as f64 / 6.0;
+        let pairs = powers_of_d.pow(4) as f64 / 6.0;
         let whole = stops.modulus_limbs(&(0..stops.end()));
         let in_memory = if self.scratch.is_some() { group } else { whole.max(group) };
         let tabled = self.forest_lengths(problem, shape).tabled();

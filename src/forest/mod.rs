@@ -3,6 +3,7 @@
 //! - [`Forest`] is the paper's RemainderForest: all primes of a range at once. The caller gives
 //!   the [`Stops`] and one or more [`Track`]s.
 //! - [`Companion`] is the track for recurrences of the paper's shape, on the vector kernels.
+//! - [`CompanionOverOrder`] is the same over a number field.
 
 mod chain;
 mod common_factor;
@@ -12,6 +13,7 @@ pub mod graph;
 mod layout;
 mod memory;
 mod moduli;
+mod over_order;
 pub mod padic_chain;
 mod problem;
 mod remainder_forest;
@@ -25,6 +27,7 @@ mod track;
 
 pub use companion::Companion;
 pub use layout::{Layout, Room};
+pub use over_order::CompanionOverOrder;
 pub use problem::{Problem, Stops};
 pub use remainder_forest::{CarriedRows, Forest};
 pub use shelf::Shelf;

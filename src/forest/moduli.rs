@@ -49,6 +49,11 @@ impl<'a> Moduli<'a> {
         self.0.pop().expect("the exponent is positive").modulus.into_owned()
     }
 
+    /// Over an order there is one modulus, for all coordinates.
+    fn of_term(&self, e: usize) -> &Divisor<'a> {
+        &self.0[e.min(self.0.len() - 1)]
+    }
+
     /// The limbs of the longest.
     pub fn limbs(&self) -> usize {
         self.0[0].modulus.as_limbs().len()
@@ -62,7 +67,8 @@ impl<'a> Moduli<'a> {
 
     /// A congruent matrix, whose entries are at most a few times their modulus, and of either sign.
     pub fn reduce(&self, context: &Context, matrix: &Matrix) -> Result<Matrix> {
-        matrix.map_terms(matrix.entries.iter(), |e, entries| self.0[e].reduce(context, entries))
+        matrix
+            .map_terms(matrix.entries.iter(), |e, entries| self.of_term(e).reduce(context, entries))
     }
 
     /// The same for a product. `rows` is freed in between, and the product as it is reduced.
@@ -76,7 +82,7 @@ impl<'a> Moduli<'a> {
         let prepare = || if context.threads > 1 { self.prepare(context, limbs) } else { Ok(()) };
         let (mut long, ()) = context.join(move || rows.borrow().times(context, factor), prepare)?;
         let entries = std::mem::take(&mut long.entries).into_iter();
-        long.map_terms(entries, |e, entries| self.0[e].reduce(context, entries))
+        long.map_terms(entries, |e, entries| self.of_term(e).reduce(context, entries))
     }
 }
 

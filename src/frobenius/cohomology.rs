@@ -3,6 +3,8 @@
 //! V keeps the terms of a differential whose exponents are multiples of p, and divides those by
 //! p. It takes x^(i-1) dx/y to A_i dx/(xy), where A_i is the sum over m of c_(mp-e-i) x^m, times
 //! (phi_0|p) / s. Modulo p^K, A_i phi^(K-1) is a polynomial. Kedlaya's reduction then lowers the pole.
+//!
+//! Over Z_q the image is a form on the conjugate curve, which is the [`Target`].
 
 use super::precision::{Precision, order_at, prime_to};
 use super::series::{Series, Windows};
@@ -15,6 +17,75 @@ use crate::runtime::error::{Result, fail};
 use rug::Integer;
 
 type Poly<R> = Vec<<R as Ring>::Element>;
+
+/// The curve y^2 = G that V maps to. G is phi, or x phi if it has a root at 0.
+pub struct Target<'a, R: Ring> {
+    pub phi: &'a [R::Element],
+    pub root_at_zero: bool,
+    /// The series s of that phi.
+    pub series: &'a Series<'a, R>,
+    /// 1 / G' modulo G and p.
+    pub over_slope: Poly<R>,
+    /// What takes the place of (phi_0|p).
+    pub unit: R::Element,
+}
+
+impl<'a, R: Ring> Target<'a, R> {
+    /// The model itself, twisted back by its content.
+    pub fn of_model(
+        ring: &R,
+        model: &Model,
+        phi: &'a [R::Element],
+        series: &'a Series<'a, R>,
+    ) -> Self {
+        let root = model.root_at_zero.then(Integer::new);
+        let g: Vec<Integer> = root.into_iter().chain(model.phi.iter().cloned()).collect();
+        let modulo = |&p: &u64| {
+            let (field, reduced) = (Field::new(p), Field::new(p).of_integers(&g));
+            let [_, _, inverse] =
+                poly::extended_gcd(field, &reduced, &poly::derivative(field, &reduced));
+            inverse
+        };
+        let inverses: Vec<_> = ring.primes().iter().map(modulo).collect();
+        let coefficient =
+            |k: usize| ring.of_each(|lane| inverses[lane].get(k).map_or(0, |&c| c as i64));
+        let unit = ring.of_each(|lane| {
+            let field = Field::new(ring.primes()[lane]);
+            let twist =
+                field.mul(field.of_integer(&model.phi[0]), field.of_integer(&model.content));
+            field.signed(field.character(twist))
+        });
+        let over_slope = (0..model.degree()).map(coefficient).collect();
+        Self { phi, root_at_zero: model.root_at_zero, series, over_slope, unit }
+    }
+
+    fn degree(&self) -> usize {
+        self.phi.len() - 1 + usize::from(self.root_at_zero)
+    }
+
+    /// The series A_i phi^(`power` - 1) / x, times `scale`, for i = 1, ..., `count`.
+    pub fn images(
+        &self,
+        context: &Context,
+        ring: &R,
+        windows: &Windows<R>,
+        [count, power]: [usize; 2],
+        scale: i64,
+    ) -> Result<Vec<Poly<R>>> {
+        let terms = 0..windows.len();
+        // phi^(K-1) / s is phi^K s / phi_0.
+        let first = ring.mul(&ring.mul(&self.unit, &ring.of_i64(scale)), &ring.inv(&self.phi[0]));
+        let s = self.series.first_terms(terms.end)?;
+        let mut factor = vec![s.iter().map(|c| ring.mul(c, &first)).collect()];
+        for _ in 0..power {
+            factor = convolutions(context, ring, &factor, self.phi, terms.clone())?;
+        }
+        let picked =
+            |i: usize| windows.iter().map(|window| window[window.len() - i].clone()).collect();
+        let picked: Vec<Poly<R>> = (1..=count).map(picked).collect();
+        convolutions(context, ring, &picked, &factor[0], terms)
+    }
+}
 
 /// Division by the model's polynomial G, of degree d, and the splitting R = U G + W G'.
 struct Reduction<'a, R: Ring> {
@@ -53,18 +124,8 @@ impl<'a, R: Ring> Reduction<'a, R> {
     }
 
     /// 1 / G' modulo G, by Newton's iteration from its value modulo p.
-    fn over_slope(&self, g: &[Integer], slope: &[R::Element], digits: u32) -> Poly<R> {
+    fn over_slope(&self, mut inverse: Poly<R>, slope: &[R::Element], digits: u32) -> Poly<R> {
         let ring = self.ring;
-        let modulo = |&p: &u64| {
-            let (field, reduced) = (Field::new(p), Field::new(p).of_integers(g));
-            let [_, _, inverse] =
-                poly::extended_gcd(field, &reduced, &poly::derivative(field, &reduced));
-            inverse
-        };
-        let first: Vec<_> = ring.primes().iter().map(modulo).collect();
-        let coefficient =
-            |k: usize| ring.of_each(|lane| first[lane].get(k).map_or(0, |&c| c as i64));
-        let mut inverse: Poly<R> = (0..self.d).map(coefficient).collect();
         for _ in 0..digits.next_power_of_two().ilog2() {
             let mut correction: Poly<R> =
                 self.divide(self.product(slope, &inverse)).0.iter().map(|c| ring.neg(c)).collect();
@@ -74,14 +135,9 @@ impl<'a, R: Ring> Reduction<'a, R> {
         inverse
     }
 
-    fn new(ring: &'a R, model: &Model, digits: u32) -> Self {
-        let exact: Vec<Integer> = model
-            .root_at_zero
-            .then(Integer::new)
-            .into_iter()
-            .chain(model.phi.iter().cloned())
-            .collect();
-        let g: Poly<R> = exact.iter().map(|c| ring.of_integer(c)).collect();
+    fn new(ring: &'a R, target: &Target<'_, R>, digits: u32) -> Self {
+        let root = target.root_at_zero.then(R::Element::default);
+        let g: Poly<R> = root.into_iter().chain(target.phi.iter().cloned()).collect();
         let d = g.len() - 1;
         let over_top = ring.inv(&g[d]);
         let tail = g[..d].iter().rev().map(|c| ring.neg(&ring.mul(c, &over_top))).collect();
@@ -96,7 +152,8 @@ impl<'a, R: Ring> Reduction<'a, R> {
         let slope: Poly<R> = (1..=d).map(|j| ring.mul(&g[j], &ring.of_i64(j as i64))).collect();
 
         // For R = 1, and then times x: if x W = W_new + q G, then U_new = x U + q G'.
-        let mut w = reduction.divide(reduction.over_slope(&exact, &slope, digits)).0;
+        let mut w =
+            reduction.divide(reduction.over_slope(target.over_slope.clone(), &slope, digits)).0;
         let mut u: Poly<R> =
             reduction.divide(reduction.product(&w, &slope)).1.iter().map(|c| ring.neg(c)).collect();
         let twice: Poly<R> = (1..d as i64).map(|k| ring.of_i64(2 * k)).collect();
@@ -141,27 +198,17 @@ impl<'a, R: Ring> Reduction<'a, R> {
     }
 }
 
-/// The polynomials A_i phi^(K-1) / x, times `scale`, for i = 1, ..., d - 1.
+/// The polynomials A_i phi^(K-1) / x, times the largest denominator to come, for i = 1, ..., d - 1.
 fn numerators<R: Ring>(
     context: &Context,
     ring: &R,
-    model: &Model,
+    target: &Target<'_, R>,
     precision: &Precision,
-    series: &Series<'_, R>,
     windows: &Windows<R>,
-    scale: &R::Element,
 ) -> Result<Vec<Poly<R>>> {
-    let count = precision.periods;
-    let phi: Poly<R> = model.phi.iter().map(|c| ring.of_integer(c)).collect();
-    // phi^(K-1) / s is phi^K s / phi_0.
-    let first = ring.mul(scale, &ring.inv(&phi[0]));
-    let mut factor = vec![series.first_terms(count)?.iter().map(|c| ring.mul(c, &first)).collect()];
-    for _ in 0..precision.known {
-        factor = convolutions(context, ring, &factor, &phi, 0..count)?;
-    }
-    let picked = |i: usize| windows.iter().map(|window| window[window.len() - i].clone()).collect();
-    let picked: Vec<Poly<R>> = (1..model.degree()).map(picked).collect();
-    let mut numerators = convolutions(context, ring, &picked, &factor[0], 0..count)?;
+    let scale = ring.primes()[0].pow(precision.known - precision.wanted) as i64;
+    let sizes = [target.degree() - 1, precision.known as usize];
+    let mut numerators = target.images(context, ring, windows, sizes, scale)?;
     for numerator in &mut numerators {
         let beyond = numerator.pop().unwrap_or_default();
         if ring.divide(&beyond, 2 * precision.known - precision.wanted).is_none() {
@@ -175,30 +222,24 @@ fn numerators<R: Ring>(
     Ok(numerators)
 }
 
-/// V on the model, twisted back by its content. Row i is the image of x^i dx/y, for i < d - 1.
+/// Row i is the image of x^i dx/y under V, for i < d - 1.
 pub fn verschiebung<R: Ring>(
     context: &Context,
     ring: &R,
-    model: &Model,
+    target: &Target<'_, R>,
     precision: &Precision,
-    series: &Series<'_, R>,
     windows: &Windows<R>,
 ) -> Result<Vec<R::Element>> {
     // Where there are several lanes, no p divides a denominator of the reduction.
     let (p, denominator) = (ring.primes()[0], precision.known - precision.wanted);
-    let scale = ring.of_each(|lane| {
-        let field = Field::new(ring.primes()[lane]);
-        let twist = field.mul(field.of_integer(&model.phi[0]), field.of_integer(&model.content));
-        field.signed(field.character(twist)) * field.p.pow(denominator) as i64
-    });
-    let numerators = numerators(context, ring, model, precision, series, windows, &scale)?;
-    let reduction = Reduction::new(ring, model, precision.working);
+    let numerators = numerators(context, ring, target, precision, windows)?;
+    let reduction = Reduction::new(ring, target, precision.working);
     let units: Poly<R> =
         (1..precision.known).map(|j| ring.of_i64(prime_to(p, (2 * j - 1).into()) as i64)).collect();
     let over_units = ring.inverses(&units);
-    let d = model.degree();
+    let d = target.degree();
     let rows = context.map(context.shares(precision.periods * d * d), numerators, |mut b| {
-        if model.root_at_zero {
+        if target.root_at_zero {
             b.splice(0..0, (1..precision.known).map(|_| R::Element::default()));
         }
         for j in (1..precision.known).rev() {

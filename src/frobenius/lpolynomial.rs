@@ -43,27 +43,42 @@ pub fn traces<R: Ring>(
     Ok(traces)
 }
 
+/// What the traces of V are read with.
+pub struct Spectrum {
+    pub p: u64,
+    /// That of F_q over F_p.
+    pub degree: u32,
+    pub genus: usize,
+    /// In even degree V has one more eigenvalue, from the points at infinity. In odd degree it is 0.
+    pub at_infinity: i64,
+}
+
+impl Spectrum {
+    pub fn of_model(field: Field, model: &Model) -> Self {
+        let top = &model.phi[model.phi.len() - 1];
+        let top = field.mul(field.of_integer(top), field.of_integer(&model.content));
+        let is_even = model.degree().is_multiple_of(2);
+        let at_infinity = if is_even { field.signed(field.character(top)) } else { 0 };
+        Self { p: field.p, degree: 1, genus: model.genus(), at_infinity }
+    }
+}
+
 /// a1, a2, ..., from as many traces modulo p^`digits`. It takes the least value of each power sum, and
 /// fails unless that is within the Weil bound.
 pub fn coefficients(
-    field: Field,
-    model: &Model,
+    spectrum: &Spectrum,
     traces: Vec<Integer>,
     digits: u32,
 ) -> Result<Vec<Integer>> {
-    let modulus = Integer::from(field.p).pow(digits);
-    // In even degree, V has one more eigenvalue, from the points at infinity.
-    let top = field
-        .mul(field.of_integer(&model.phi[model.phi.len() - 1]), field.of_integer(&model.content));
-    let at_infinity =
-        if model.degree().is_multiple_of(2) { field.signed(field.character(top)) } else { 0 };
+    let Spectrum { p, degree, genus, at_infinity } = *spectrum;
+    let modulus = Integer::from(p).pow(digits);
     let mut sums: Vec<Integer> = Vec::new();
     let mut a: Vec<Integer> = Vec::new();
     for (i, trace) in (1u32..).zip(traces) {
         // Newton: the power sum is -(`earlier` + i a_i).
         let earlier: Integer = a.iter().zip(sums.iter().rev()).map(|(a, sum)| a * sum).sum();
         let residue = (trace - at_infinity.pow(i)).modulo(&modulus);
-        let unit = prime_to(field.p, i.into());
+        let unit = prime_to(p, i.into());
         let mut lifts = (0..unit).map(|k| Integer::from(&modulus * k) + &residue);
         let lift = lifts
             .find(|sum| Integer::from(sum + &earlier).is_divisible_u(unit as u32))
@@ -72,9 +87,9 @@ pub fn coefficients(
         let (coefficient, remainder) = (-(earlier + &sum)).div_rem(i.into());
         if !remainder.is_zero()
             || Integer::from(sum.square_ref())
-                > Integer::from(field.p).pow(i) * (4 * model.genus().pow(2))
+                > Integer::from(p).pow(i * degree) * (4 * genus.pow(2))
         {
-            fail!(Internal, "the matrix of Frobenius at {} contradicts the Weil bound", field.p);
+            fail!(Internal, "the matrix of Frobenius at {p} contradicts the Weil bound");
         }
         sums.push(sum);
         a.push(coefficient);

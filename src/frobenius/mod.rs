@@ -12,6 +12,7 @@
 //! | from the coefficients to V | [`cohomology`] |
 //! | from V to L_p(T) | [`lpolynomial`] |
 //! | from V to the matrix of Frobenius | [`matrix`] |
+//! | the same steps over F_q | [`unramified`] |
 
 mod cohomology;
 mod lpolynomial;
@@ -21,8 +22,9 @@ mod series;
 #[cfg(test)]
 mod tests;
 mod transfer;
+pub mod unramified;
 
-pub use precision::{Goal, Precision};
+pub use precision::{Goal, Precision, digits_for_sums};
 pub use transfer::problem;
 
 use crate::arith::power_lanes::{Digits, FEW_DIGITS, LANES, PowerLanes, Storage};
@@ -79,7 +81,8 @@ impl InRing for AtPrimes<'_> {
             None => series.by_walking(precision.periods)?,
             Some(transfer) => series.by_one_product(&transfer, precision.periods)?,
         };
-        let v = cohomology::verschiebung(context, ring, model, &precision, &series, &windows)?;
+        let target = cohomology::Target::of_model(ring, model, &phi, &series);
+        let v = cohomology::verschiebung(context, ring, &target, &precision, &windows)?;
         let matrix =
             matches!(self.goal, Goal::Matrix(_)).then(|| matrix::of_frobenius(ring, model, &v));
         // The trace is a_p, so the Weil bound checks the matrix too.
@@ -93,8 +96,9 @@ impl InRing for AtPrimes<'_> {
             let modulus = Integer::from(p).pow(precision.wanted);
             let own =
                 |list: &[_]| list.iter().map(|x| ring.to_integer(x, lane) % &modulus).collect();
+            let spectrum = lpolynomial::Spectrum::of_model(Field::new(p), model);
             let coefficients =
-                lpolynomial::coefficients(Field::new(p), model, own(&traces), precision.wanted)?;
+                lpolynomial::coefficients(&spectrum, own(&traces), precision.wanted)?;
             Ok(matrix.as_deref().map_or(coefficients, own))
         };
         self.primes.iter().enumerate().map(at_prime).collect()
@@ -188,14 +192,22 @@ pub fn finish_price(p: u64, r: usize, precision: &Precision) -> (f64, f64) {
     )
 }
 
-fn choose(p: u64, r: usize, precision: &Precision, alone: &Alone) -> (Path<'static>, Price) {
-    let (finish, bytes) = finish_price(p, r, precision);
+/// For a recurrence of order r over a ring of degree n, and the price of what follows the series.
+fn choose(
+    p: u64,
+    [r, n]: [usize; 2],
+    precision: &Precision,
+    (finish, bytes): (f64, f64),
+    alone: &Alone,
+) -> (Path<'static>, Price) {
     let steps = precision.periods as f64 * p as f64;
     let walk = steps
         * tuning::ring_step_products(r as f64)
+        * tuning::unramified_products(n)
         * tuning::ring_product_cost(p, precision.working);
     if alone.paths != Paths::Direct && precision.allows_one_product(p, r) {
-        let plan = bgs_shifted::Plan::new(p, precision.working, r, p / 2, alone.budget - bytes);
+        let plan =
+            bgs_shifted::Plan::new(p, precision.working, [r, n], p / 2, alone.budget - bytes);
         if alone.paths == Paths::SquareRoot
             || plan.cost < walk && plan.bytes + bytes <= alone.budget
         {
@@ -219,7 +231,8 @@ fn choose(p: u64, r: usize, precision: &Precision, alone: &Alone) -> (Path<'stat
 /// What an odd prime takes alone, at most.
 pub fn price_alone(equation: &Equation, goal: Goal, p: u64, alone: &Alone) -> Price {
     let d = equation.degree();
-    choose(p, d, &Precision::new(p, d, d, goal.digits(equation.genus, p)), alone).1
+    let precision = Precision::new(p, d, d, goal.digits(equation.genus, p));
+    choose(p, [d, 1], &precision, finish_price(p, d, &precision), alone).1
 }
 
 /// The values at one good odd prime. For the matrix it is at least the degree of F, and does not
@@ -234,7 +247,7 @@ pub fn alone(
     let model = &model_at(equation, goal, Field::new(p));
     let r = model.phi.len() - 1;
     let precision = Precision::new(p, model.degree(), r, goal.digits(equation.genus, p));
-    let (path, price) = choose(p, r, &precision, alone);
+    let (path, price) = choose(p, [r, 1], &precision, finish_price(p, r, &precision), alone);
     let values =
         AtPrimes { context, goal, primes: &[p], model, precision, path }.values()?.remove(0);
     context.control.advance(if let Path::SquareRoot(plan) = path {

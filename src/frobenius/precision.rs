@@ -39,15 +39,19 @@ impl Goal {
         if p > 16 * (genus as u64).pow(2) {
             return (genus / 2) as u32 + u32::from(self == Self::LPolynomial);
         }
-        let for_sum = |i: u32| {
-            let known = u128::from(prime_to(p, i.into())).pow(2);
-            let is_enough =
-                |digits: &u32| Integer::from(p).pow(2 * digits - i) * known > 16 * genus * genus;
-            (i.div_ceil(2)..).find(is_enough).expect("the powers of p grow")
-        };
-        let exact = genus as u32 - u32::from(self == Self::NearlyLPolynomial);
-        (1..=exact).map(for_sum).fold(1, u32::max)
+        digits_for_sums(p, 1, genus, genus - usize::from(self == Self::NearlyLPolynomial))
     }
+}
+
+/// The digits that fix the first `count` power sums over F_q, for q = p^`degree`.
+pub fn digits_for_sums(p: u64, degree: usize, genus: usize, count: usize) -> u32 {
+    let for_sum = |i: usize| {
+        let (known, weight) = (u128::from(prime_to(p, i as u64)).pow(2), (i * degree) as u32);
+        let is_enough =
+            |digits: &u32| Integer::from(p).pow(2 * digits - weight) * known > 16 * genus * genus;
+        (weight.div_ceil(2)..).find(is_enough).expect("the powers of p grow")
+    };
+    (1..=count).map(for_sum).fold(1, u32::max)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,6 +82,11 @@ impl Precision {
         // divisions then spoil that many digits at the top, and each error may grow as much again.
         let working = known + series_loss.max(2 * (known - wanted));
         Self { wanted, known, working, periods }
+    }
+
+    /// For the Hasse-Witt matrix, which takes g periods modulo p.
+    pub fn modulo_p(p: u64, genus: usize) -> Self {
+        Self { wanted: 1, known: 1, working: 2 + (genus as u64).ilog(p), periods: genus }
     }
 
     /// Whether one product, with one digit to spare, gives the coefficients.

@@ -8,7 +8,7 @@ use crate::runtime::error::ErrorKind;
 #[test]
 fn a_wrong_digit_of_the_product_is_caught_or_harmless() {
     let context = &Context::each(1 << 24).next().unwrap();
-    let equation = parse::equation("x^9+2x^8+3x^7+5x^6+7x^5+11x^4+13x^3+17x^2+19x+23").unwrap();
+    let equation = parse::integral("x^9+2x^8+3x^7+5x^6+7x^5+11x^4+13x^3+17x^2+19x+23");
     let (p, goal) = (1009, Goal::LPolynomial);
     let model = &model_at(&equation, goal, Field::new(p));
     let precision = Precision::new(p, 9, 9, goal.digits(4, p));

@@ -4,6 +4,7 @@
 //! Every D is a multiple jp. Modulo p^m both are then polynomials of degree below m in j.
 
 use crate::arith::prime_power::Ring;
+use crate::arith::unramified::Unramified;
 use crate::curve::mobius::Model;
 use crate::fft::Context;
 use crate::forest::{Companion, Problem, Stops, padic_chain};
@@ -14,9 +15,17 @@ use rug::Integer;
 use std::ops::Range;
 use std::sync::Arc;
 
+fn steps_of(phi: &[Integer]) -> Recurrence {
+    recurrence::matrices(phi, one_product::lag(phi.len() - 1) + 1)
+}
+
+fn step_count(p: u64, r: usize) -> u64 {
+    p / 2 - one_product::lag(r)
+}
+
 /// The steps of P and of L.
 fn recurrences(model: &Model) -> [Recurrence; 2] {
-    let matrices = recurrence::matrices(&model.phi, one_product::lag(model.phi.len() - 1) + 1);
+    let matrices = steps_of(&model.phi);
     let divisor = matrices.coefficients[0].clone();
     [matrices, Recurrence { coefficients: vec![divisor; 2] }]
 }
@@ -88,7 +97,16 @@ impl<R: Ring> Transfer<R> {
         Self::new(coefficients(0), coefficients(1))
     }
 
-    /// From the values at j = 0, 1, ..., `digits` - 1. Their common scalar is a series in jp too.
+    /// From the entries of P and then L at j = 0, 1, ... Their common scalar is a series in jp too.
+    fn interpolated(ring: &R, values: &[Vec<R::Element>]) -> Self {
+        let m = values.len();
+        let by_entry: Vec<_> =
+            (0..values[0].len() * m).map(|at| values[at % m][at / m].clone()).collect();
+        let mut product = ring.matrix_product(&by_entry, &interpolation(ring, m), m);
+        let divisor = product.split_off(product.len() - m);
+        Self::new(product, divisor)
+    }
+
     pub fn by_square_root(
         context: &Context,
         ring: &R,
@@ -96,15 +114,11 @@ impl<R: Ring> Transfer<R> {
         digits: u32,
         plan: &bgs_shifted::Plan,
     ) -> Result<Self> {
-        let (m, p) = (digits as usize, ring.primes()[0]);
-        let steps = p / 2 - one_product::lag(model.phi.len() - 1);
-        let [matrices, _] = recurrences(model);
-        let values = bgs_shifted::products(context, p, &matrices, steps, m, plan)?;
-        let by_entry: Vec<_> =
-            (0..values[0].len() * m).map(|at| ring.of_integer(&values[at % m][at / m])).collect();
-        let mut product = ring.matrix_product(&by_entry, &interpolation(ring, m), m);
-        let divisor = product.split_off(product.len() - m);
-        Ok(Self::new(product, divisor))
+        let p = ring.primes()[0];
+        let (matrices, steps) = (steps_of(&model.phi), step_count(p, model.phi.len() - 1));
+        let values = bgs_shifted::products(context, p, &matrices, steps, digits as usize, plan)?;
+        let residues = |list: &Vec<Integer>| list.iter().map(|x| ring.of_integer(x)).collect();
+        Ok(Self::interpolated(ring, &values.iter().map(residues).collect::<Vec<_>>()))
     }
 
     /// Each entry of a vector times 1, j, j^2, ..., over L(jp).
@@ -129,5 +143,26 @@ impl<R: Ring> Transfer<R> {
     pub fn times_column(&self, ring: &R, j: i64, column: &[R::Element]) -> Vec<R::Element> {
         let spread = self.spread(ring, j, column);
         self.product.chunks_exact(spread.len()).map(|row| ring.dot(row, &spread)).collect()
+    }
+}
+
+impl<'a, R: Ring> Transfer<Unramified<'a, R>> {
+    /// For the lift of a polynomial over F_q. The steps are linear in its coefficients.
+    pub fn over_unramified(
+        context: &Context,
+        ring: &Unramified<'a, R>,
+        phi: &[Vec<u64>],
+        digits: u32,
+        plan: &bgs_shifted::Plan,
+    ) -> Result<Self> {
+        let (k, shifts) = (ring.field, digits as usize);
+        let coordinate = |i: usize| steps_of(&phi.iter().map(|c| c[i].into()).collect::<Vec<_>>());
+        let coordinates: Vec<_> = (0..k.degree()).map(coordinate).collect();
+        let steps = step_count(k.p(), phi.len() - 1);
+        let values =
+            bgs_shifted::unramified_products(context, k, &coordinates, steps, shifts, plan)?;
+        let element = |own: &[Integer]| own.iter().map(|x| ring.base.of_integer(x)).collect();
+        let elements = |list: &Vec<Integer>| list.chunks(k.degree()).map(element).collect();
+        Ok(Self::interpolated(ring, &values.iter().map(elements).collect::<Vec<_>>()))
     }
 }

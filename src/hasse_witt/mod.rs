@@ -13,6 +13,7 @@ pub mod direct;
 mod method;
 pub mod models;
 pub mod one_product;
+pub mod over_order;
 pub mod recurrence;
 mod square_root;
 mod translates;

@@ -22,10 +22,11 @@ pub fn convolutions<R: Ring>(
     let Some(packing) = ring.packing().filter(|_| terms >= KRONECKER_FROM) else {
         return context.map(shared, many, |a| {
             let coefficient = |k: usize| {
+                context.control.check()?;
                 let low = (k + 1).saturating_sub(one.len());
-                ring.sum((low..a.len().min(k + 1)).map(|i| (&a[i], &one[k - i])))
+                Ok(ring.sum((low..a.len().min(k + 1)).map(|i| (&a[i], &one[k - i]))))
             };
-            Ok(wanted.clone().map(coefficient).collect())
+            wanted.clone().map(coefficient).collect()
         });
     };
     // The limbs of a slot, which holds any coefficient of a product.

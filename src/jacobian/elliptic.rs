@@ -149,7 +149,7 @@ mod tests {
             "3x^4+x+2",
             "x^4+1",
         ];
-        for equation in curves.map(|text| parse::equation(text).unwrap()) {
+        for equation in curves.map(|text| parse::integral(text)) {
             let mut primes = [primes_in(MESTRE_BOUND + 1..1500), primes_in(65000..65200)].concat();
             primes.retain(|&p| equation.is_good(p));
             let want: Vec<_> =
@@ -163,7 +163,7 @@ mod tests {
     /// y^2 = x^3 - x has a_p = 0 if p = 3 modulo 4, and otherwise 4p - a_p^2 is a square.
     #[test]
     fn the_largest_primes_respect_complex_multiplication() {
-        let equation = parse::equation("x^3-x").unwrap();
+        let equation = parse::integral("x^3-x");
         let primes: Vec<u64> =
             ((1 << 50) - 400..1 << 50).filter(|&p| crate::arith::primes::is_prime(p)).collect();
         let context = Context::each(0).next().unwrap();

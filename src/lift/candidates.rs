@@ -166,8 +166,10 @@ mod tests {
         let mut seen = std::collections::BTreeSet::new();
         for case in 0..200 {
             let form: Vec<i64> = (0..=5 + case % 4).map(|_| rng.i64(1..11)).collect();
-            let Some(equation) =
-                parse::equation(&format!("{form:?}")).ok().filter(|e| e.is_good(11))
+            let Some(equation) = parse::equation(&format!("{form:?}"))
+                .and_then(|e| e.integral("").cloned())
+                .ok()
+                .filter(|e| e.is_good(11))
             else {
                 continue;
             };

@@ -271,9 +271,8 @@ mod tests {
     fn lifts_match_counts<const G: usize>(curves: &[&str], primes: &[u64]) {
         let (control, context) = (Control::default(), Context::each(0).next().unwrap());
         let mut decided = 0;
-        for (equation, &p) in curves
-            .iter()
-            .flat_map(|text| primes.iter().map(|p| (parse::equation(text).unwrap(), p)))
+        for (equation, &p) in
+            curves.iter().flat_map(|text| primes.iter().map(|p| (parse::integral(text), p)))
         {
             let exact = counting::coefficients(&equation, p, &control).unwrap();
             let residues: Vec<u64> = exact.iter().map(|a| a.rem_euclid(p.into()) as u64).collect();

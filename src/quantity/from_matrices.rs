@@ -58,7 +58,32 @@ fn goodness(context: &Context, equation: &Equation, primes: &[u64]) -> Vec<bool>
 
 impl FromMatrices {
     pub fn solver(equation: &Arc<Equation>, derived: Derived) -> Arc<dyn Solver> {
-        Arc::new(Self { equation: equation.clone(), derived, lift_rounds: tuning::lift_rounds })
+        Arc::new(Self::new(equation.clone(), derived))
+    }
+
+    pub fn new(equation: Arc<Equation>, derived: Derived) -> Self {
+        Self { equation, derived, lift_rounds: tuning::lift_rounds }
+    }
+
+    /// What a forest comes to at some primes. `result` takes a track and a place among them.
+    pub fn finish<'a>(
+        &self,
+        context: &Context,
+        method: &Method,
+        primes: &[u64],
+        result: impl Fn(usize, usize) -> &'a [u64],
+    ) -> Result<Vec<Finished>> {
+        let is_good = goodness(context, &self.equation, primes);
+        let good: Vec<_> =
+            primes.iter().copied().enumerate().filter(|&(i, _)| is_good[i]).collect();
+        let mut finished: Vec<_> = primes.iter().map(|_| Some(Finished::NoRow)).collect();
+        let mut matrices = Vec::with_capacity(good.len());
+        for (&(place, p), matrix) in good.iter().zip(method.finish(context.isa, &good, result)) {
+            finished[place] = matrix.is_none().then_some(Finished::Inadmissible);
+            matrices.extend(matrix.map(|w| (p, w)));
+        }
+        let mut rows = self.rows(context, &matrices)?.into_iter().map(Finished::Row);
+        Ok(finished.into_iter().filter_map(|other| other.or_else(|| rows.next())).collect())
     }
 
     /// By the lift, or by the p-adic method in the rare case that the lift gives up.
@@ -251,19 +276,8 @@ impl ForestMethod for ByForest {
         primes: &[u64],
         results: &[&[u64]],
     ) -> Result<Vec<Finished>> {
-        let is_good = goodness(context, &self.solver.equation, primes);
-        let good: Vec<_> =
-            primes.iter().copied().enumerate().filter(|&(i, _)| is_good[i]).collect();
         let result = |track: usize, place| super::result_at(results[track], place, primes.len());
-        let mut finished: Vec<_> = primes.iter().map(|_| Some(Finished::NoRow)).collect();
-        let mut matrices = Vec::with_capacity(good.len());
-        for (&(place, p), matrix) in good.iter().zip(self.method.finish(context.isa, &good, result))
-        {
-            finished[place] = matrix.is_none().then_some(Finished::Inadmissible);
-            matrices.extend(matrix.map(|w| (p, w)));
-        }
-        let mut rows = self.solver.rows(context, &matrices)?.into_iter().map(Finished::Row);
-        Ok(finished.into_iter().filter_map(|other| other.or_else(|| rows.next())).collect())
+        self.solver.finish(context, &self.method, primes, result)
     }
 }
 
@@ -280,7 +294,7 @@ mod tests {
             Alone { paths: Paths::Cheapest, threads: 1, budget: 1e9, lanes: 1, is_single: false };
         let primes = [primes_in(2..200), primes_in(65500..65600)].concat();
         for text in ["x^6+1", "x^7-x+1"] {
-            let equation = Arc::new(parse::equation(text).unwrap());
+            let equation = parse::integral(text);
             let want = FromMatrices::solver(&equation, Derived::LPolynomial)
                 .rows_alone(&context, &primes, &alone);
             let impatient =

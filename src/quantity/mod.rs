@@ -3,6 +3,8 @@
 mod euler;
 mod from_matrices;
 mod lpolynomials;
+mod over_finite_field;
+mod over_number_field;
 mod p_adic;
 mod reduction;
 mod table;
@@ -10,11 +12,13 @@ mod table;
 pub use table::Part;
 
 use crate::arith::primes::is_prime;
-use crate::curve::Equation;
+use crate::curve::AnyEquation;
 use crate::engine::Solver;
 use crate::runtime::error::{Result, fail};
 use crate::runtime::limits::{MAX_PRECISION, SINGLE_PRIME_BOUND};
 use crate::runtime::row::Number;
+use over_finite_field::OverFiniteField;
+use over_number_field::OverNumberField;
 use std::ops::Range;
 use std::sync::Arc;
 use table::{Description, TABLE};
@@ -156,17 +160,18 @@ impl Quantity {
         self.description().name
     }
 
-    pub(crate) fn parts(&self, equation: &Equation) -> Vec<Part> {
+    pub(crate) fn parts(&self, equation: &AnyEquation) -> Vec<Part> {
         (self.description().parts)(equation)
     }
 
     /// How many numbers a row has.
-    pub(crate) fn width(&self, equation: &Equation) -> usize {
+    pub(crate) fn width(&self, equation: &AnyEquation) -> usize {
         self.parts(equation).iter().map(|part| part.shape.iter().product::<usize>()).sum()
     }
 
     /// Refuses a prime at which there is no row.
-    pub(crate) fn check_prime(&self, equation: &Equation, p: u64) -> Result<()> {
+    pub(crate) fn check_prime(&self, equation: &AnyEquation, p: u64) -> Result<()> {
+        let AnyEquation::Integral(equation) = equation else { return Ok(()) };
         match (self.description().why_no_row)(equation, p) {
             Some(reason) => fail!(BadPrime, "{reason}"),
             None => Ok(()),
@@ -194,22 +199,37 @@ impl Quantity {
         self.at_primes || !self.description().is_series
     }
 
-    /// The part of a range that can have rows. A curve over F_p has one at p alone.
-    pub(crate) fn primes_with_rows(&self, equation: &Equation, primes: &Range<u64>) -> Range<u64> {
-        let p = equation.base.characteristic();
+    /// The part of a range that can have rows. A curve over a finite field has one at p alone.
+    pub(crate) fn primes_with_rows(
+        &self,
+        equation: &AnyEquation,
+        primes: &Range<u64>,
+    ) -> Range<u64> {
+        let p = equation.characteristic();
         if p != 0 && primes.contains(&p) && self.is_by_prime() { p..p + 1 } else { primes.clone() }
     }
 
     pub(crate) fn solver(
         &self,
-        equation: &Arc<Equation>,
+        equation: &AnyEquation,
         primes: &Range<u64>,
     ) -> Result<Arc<dyn Solver>> {
         if self.takes_precision() && self.precision.is_none() {
             fail!(InvalidArgument, "{} needs a precision", self.name());
         }
         equation.check_field(&self.primes_with_rows(equation, primes))?;
-        (self.description().solver)(self, equation, primes)
+        match (equation, self.description().over_other_fields) {
+            (AnyEquation::Finite(equation), Some(derived)) => {
+                OverFiniteField::solver(equation, derived)
+            }
+            (AnyEquation::NumberField(equation), Some(derived)) => {
+                OverNumberField::solver(equation, derived, primes)
+            }
+            _ => {
+                let equation = equation.integral(&format!("`{}`", self.command()))?;
+                (self.description().solver)(self, equation, primes)
+            }
+        }
     }
 }
 

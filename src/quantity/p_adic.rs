@@ -304,7 +304,7 @@ mod tests {
             is_single: true,
         };
         for text in ["x^9+2x^4-3x+7", "3x^10+x^7-x^2+5", "-x^10+x", "x^9+x"] {
-            let equation = Arc::new(parse::equation(text).unwrap());
+            let equation = parse::integral(text);
             let solver = PAdic::solver(&equation, Goal::LPolynomial, &primes).unwrap();
             let rows = all_rows(solver, primes.clone());
             assert!(rows.len() > 35);
@@ -323,7 +323,7 @@ mod tests {
         for text in
             ["x^3+x+1", "[x^2+x,x^3+1]", "x^5-x", "x^6+1", "x^7-x+1", "x^8+14x^4+1", "x^7-x"]
         {
-            let equation = Arc::new(parse::equation(text).unwrap());
+            let equation = parse::integral(text);
             let lifted = all_rows(lpolynomials(&equation, &primes).unwrap(), primes.clone());
             let p_adic = all_rows(
                 PAdic::solver(&equation, Goal::LPolynomial, &primes).unwrap(),

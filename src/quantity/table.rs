@@ -6,7 +6,7 @@ use super::from_matrices::{Derived, FromMatrices};
 use super::lpolynomials::lpolynomials;
 use super::p_adic::{self, PAdic};
 use super::reduction::Reductions;
-use crate::curve::Equation;
+use crate::curve::{AnyEquation, Equation};
 use crate::engine::Solver;
 use crate::runtime::error::Result;
 use std::ffi::CStr;
@@ -41,9 +41,11 @@ pub struct Description {
     pub takes_euler_factors: bool,
     /// Whether it has a row at every n, and not at primes alone.
     pub is_series: bool,
-    pub parts: fn(&Equation) -> Vec<Part>,
+    pub parts: fn(&AnyEquation) -> Vec<Part>,
     pub why_no_row: fn(&Equation, u64) -> Option<String>,
     pub solver: Solve,
+    /// What it is over F_q and over number fields, if it works there.
+    pub over_other_fields: Option<Derived>,
 }
 
 fn if_bad(curve: &Equation, p: u64) -> Option<String> {
@@ -65,9 +67,10 @@ pub static TABLE: &[Description] = &[
         takes_precision: false,
         takes_euler_factors: false,
         is_series: false,
-        parts: |curve| vec![part("matrix", &[curve.genus, curve.genus])],
+        parts: |curve| vec![part("matrix", &[curve.genus(), curve.genus()])],
         why_no_row: if_bad,
         solver: |_, curve, _| Ok(FromMatrices::solver(curve, Derived::Matrix)),
+        over_other_fields: Some(Derived::Matrix),
     },
     Description {
         name: c"traces",
@@ -79,6 +82,7 @@ pub static TABLE: &[Description] = &[
         parts: |_| vec![part("trace", &[])],
         why_no_row: if_bad,
         solver: |_, curve, _| Ok(FromMatrices::solver(curve, Derived::Trace)),
+        over_other_fields: Some(Derived::Trace),
     },
     Description {
         name: c"invariants",
@@ -88,10 +92,11 @@ pub static TABLE: &[Description] = &[
         takes_euler_factors: false,
         is_series: false,
         parts: |curve| {
-            vec![part("p_rank", &[]), part("a_number", &[]), part("lpoly_mod_p", &[curve.genus])]
+            vec![part("p_rank", &[]), part("a_number", &[]), part("lpoly_mod_p", &[curve.genus()])]
         },
         why_no_row: if_bad,
         solver: |_, curve, _| Ok(FromMatrices::solver(curve, Derived::Invariants)),
+        over_other_fields: Some(Derived::Invariants),
     },
     Description {
         name: c"lpolynomials",
@@ -100,9 +105,10 @@ pub static TABLE: &[Description] = &[
         takes_precision: false,
         takes_euler_factors: false,
         is_series: false,
-        parts: |curve| vec![part("lpoly", &[curve.genus])],
+        parts: |curve| vec![part("lpoly", &[curve.genus()])],
         why_no_row: if_bad,
         solver: |_, curve, primes| lpolynomials(curve, primes),
+        over_other_fields: Some(Derived::LPolynomial),
     },
     Description {
         name: c"frobenius",
@@ -121,6 +127,7 @@ pub static TABLE: &[Description] = &[
                 primes,
             )
         },
+        over_other_fields: None,
     },
     Description {
         name: c"euler",
@@ -129,9 +136,10 @@ pub static TABLE: &[Description] = &[
         takes_precision: false,
         takes_euler_factors: true,
         is_series: false,
-        parts: |curve| vec![part("euler", &[2 * curve.genus])],
+        parts: |curve| vec![part("euler", &[2 * curve.genus()])],
         why_no_row: |_, _| None,
         solver: |quantity, curve, primes| Euler::solver(curve, &quantity.given, primes, None),
+        over_other_fields: None,
     },
     Description {
         name: c"dirichlet",
@@ -145,6 +153,7 @@ pub static TABLE: &[Description] = &[
         solver: |quantity, curve, primes| {
             Euler::solver(curve, &quantity.given, primes, Some(primes.end - 1))
         },
+        over_other_fields: None,
     },
     Description {
         name: c"reduction",
@@ -156,5 +165,6 @@ pub static TABLE: &[Description] = &[
         parts: |_| vec![part("exponent", &[]), part("abelian_rank", &[]), part("toric_rank", &[])],
         why_no_row: |_, _| None,
         solver: |_, curve, _| Ok(Arc::new(Reductions(curve.clone()))),
+        over_other_fields: None,
     },
 ];

@@ -7,11 +7,15 @@
 //!
 //! The product of the divisors s(k) is one more entry. Only the ratio of the two products is wanted,
 //! so the last values are left with the factor that they share.
+//!
+//! Over Z_q the table has each coordinate of each entry, since Lagrange's formula is linear over Z_p.
 
 use super::Recurrence;
 use super::digit_shift::{Shifter, Values, transform_primes, transform_size};
+use crate::arith::finite_field::FiniteField;
 use crate::arith::power_lanes::{Digits, LANES, PowerLanes, lanes_of, line_of};
 use crate::arith::prime_power::Ring;
+use crate::arith::unramified::Unramified;
 use crate::fft::Context;
 use crate::runtime::error::Result;
 use crate::simd::Buffer;
@@ -33,9 +37,16 @@ pub struct Plan {
 }
 
 impl Plan {
-    fn with(p: u64, shifts: u32, r: usize, steps: u64, degree: usize, power: u32) -> Self {
+    fn with(
+        p: u64,
+        shifts: u32,
+        [r, n]: [usize; 2],
+        steps: u64,
+        degree: usize,
+        power: u32,
+    ) -> Self {
         let (base, digits) = (p.pow(power), shifts.div_ceil(power) as usize);
-        let (d, size, entries) = (degree as f64, transform_size(degree), (r * r + 1) as f64);
+        let (d, size, entries) = (degree as f64, transform_size(degree), (n * (r * r + 1)) as f64);
         let primes = transform_primes(base, digits, degree);
         let (shifts, values) = (f64::from(shifts), (steps / degree as u64) as f64);
         let batches = shifts * (values / Shifter::reach(degree) as f64).ceil();
@@ -44,6 +55,8 @@ impl Plan {
         let transforms = (entries + 2.0) * (1.0 + 4.0 * doublings + batches);
         let products = entries * r as f64 * (2.0 * d * doublings + shifts * values);
         let walked = entries * ((FIRST_DEGREE * FIRST_DEGREE) as f64 + shifts * (d / 2.0 + 40.0));
+        let [products, walked] =
+            [products, walked].map(|count| count * tuning::unramified_factor(n));
         let cost =
             tuning::shifted_bgs_cost(base, digits, primes, size, [transforms, products, walked]);
         let words = digits as f64 * (entries + 5.0) * (2.0 * d + (primes * size) as f64 + 64.0);
@@ -58,45 +71,113 @@ impl Plan {
     }
 
     /// The fastest plan within `budget` bytes, or else the smallest, for as many shifts as digits.
-    pub fn new(p: u64, digits: u32, r: usize, steps: u64, budget: f64) -> Self {
+    /// The `sizes` are the order of the recurrence and the degree of its ring over Z_p.
+    pub fn new(p: u64, digits: u32, sizes: [usize; 2], steps: u64, budget: f64) -> Self {
         let degrees = (0..32).map(|j| FIRST_DEGREE << j).take_while(|&d| {
             4 * d as u64 <= steps.max(4 * FIRST_DEGREE as u64) && d as u64 <= 32 * steps.isqrt()
         });
         let powers =
             || (1..=digits).take_while(|&k| p.checked_pow(k).is_some_and(|base| base >> 50 == 0));
-        let with = |degree, power| Self::with(p, digits, r, steps, degree, power);
+        let with = |degree, power| Self::with(p, digits, sizes, steps, degree, power);
         let plans = degrees.flat_map(|degree| powers().map(move |power| with(degree, power)));
         let fitting = plans.filter(|plan| plan.bytes <= budget);
         fitting.min_by(|a, b| a.cost.total_cmp(&b.cost)).unwrap_or(with(FIRST_DEGREE, 1))
     }
 }
 
-/// An r x r matrix row by row, and then its divisor.
-type Step = Vec<Digits>;
-
-struct Product<'a> {
-    context: &'a Context,
-    ring: &'a PowerLanes,
-    r: usize,
-    coefficients: Vec<[Digits; 2]>,
+/// The ring of the entries, with a basis over Z/p^m.
+trait Entries: Ring {
+    fn degree(&self) -> usize;
+    fn gathered(&self, coordinate: impl FnMut(usize) -> Digits) -> Self::Element;
+    /// Those that are left out are zero.
+    fn coordinates<'a>(&self, x: &'a Self::Element) -> &'a [Digits];
 }
 
-impl Product<'_> {
-    fn identity(&self) -> Step {
-        [self.ring.identity(self.r), vec![self.ring.of_i64(1)]].concat()
+impl Entries for PowerLanes {
+    fn degree(&self) -> usize {
+        1
     }
 
-    fn times(&self, a: &Step, b: &Step) -> Step {
+    fn gathered(&self, mut coordinate: impl FnMut(usize) -> Digits) -> Digits {
+        coordinate(0)
+    }
+
+    fn coordinates<'a>(&self, x: &'a Digits) -> &'a [Digits] {
+        std::slice::from_ref(x)
+    }
+}
+
+impl Entries for Unramified<'_, PowerLanes> {
+    fn degree(&self) -> usize {
+        self.field.degree()
+    }
+
+    fn gathered(&self, coordinate: impl FnMut(usize) -> Digits) -> Self::Element {
+        (0..self.degree()).map(coordinate).collect()
+    }
+
+    fn coordinates<'a>(&self, x: &'a Self::Element) -> &'a [Digits] {
+        x
+    }
+}
+
+/// An r x r matrix row by row, and then its divisor.
+type Step<E> = Vec<<E as Ring>::Element>;
+
+struct Product<'a, E: Entries> {
+    context: &'a Context,
+    ring: &'a PowerLanes,
+    entries: &'a E,
+    r: usize,
+    coefficients: Vec<[E::Element; 2]>,
+}
+
+impl<'a, E: Entries> Product<'a, E> {
+    fn new(
+        context: &'a Context,
+        ring: &'a PowerLanes,
+        entries: &'a E,
+        coordinates: &[Recurrence],
+    ) -> Self {
+        let r = coordinates[0].order();
+        let part = |j: usize, part: usize| {
+            entries.gathered(|i| ring.of_integer(&coordinates[i].coefficients[j][part]))
+        };
+        let coefficients = (0..=r).map(|j| [part(j, 0), part(j, 1)]).collect();
+        Self { context, ring, entries, r, coefficients }
+    }
+
+    fn identity(&self) -> Step<E> {
+        [self.entries.identity(self.r), vec![self.entries.of_i64(1)]].concat()
+    }
+
+    fn times(&self, a: &Step<E>, b: &Step<E>) -> Step<E> {
         let last = self.r * self.r;
-        let mut product = self.ring.matrix_product(&a[..last], &b[..last], self.r);
-        product.push(self.ring.mul(&a[last], &b[last]));
+        let mut product = self.entries.matrix_product(&a[..last], &b[..last], self.r);
+        product.push(self.entries.mul(&a[last], &b[last]));
         product
     }
 
+    /// The values at every `STEP`-th point from `first` on, one in each lane.
+    fn load<const STEP: usize>(&self, table: &[Values], first: usize) -> Step<E> {
+        let entry =
+            |own: &[Values]| self.entries.gathered(|i| own[i].get::<STEP>(self.ring, first));
+        table.chunks(self.entries.degree()).map(entry).collect()
+    }
+
+    fn store(&self, table: &mut [Values], first: usize, step: &Step<E>) {
+        let zero = self.ring.of_i64(0);
+        for (own, x) in table.chunks_mut(self.entries.degree()).zip(step) {
+            let coordinates = self.entries.coordinates(x).iter().chain(std::iter::repeat(&zero));
+            own.iter_mut().zip(coordinates).for_each(|(values, c)| values.set(first, c));
+        }
+    }
+
     /// The product of `count` steps, from a first step for each lane.
-    fn walk(&self, first: &Digits, count: u64) -> Result<Step> {
-        let (ring, r) = (self.ring, self.r);
-        let at_first = |[value, step]: &[Digits; 2]| ring.add(value, &ring.mul(step, first));
+    fn walk(&self, first: &Digits, count: u64) -> Result<Step<E>> {
+        let (ring, r) = (self.entries, self.r);
+        let first = ring.gathered(|i| if i == 0 { first.clone() } else { self.ring.of_i64(0) });
+        let at_first = |[value, step]: &[E::Element; 2]| ring.add(value, &ring.mul(step, &first));
         let mut values: Vec<_> = self.coefficients.iter().map(at_first).collect();
         let mut product = self.identity();
         for _ in 0..count {
@@ -119,33 +200,32 @@ impl Product<'_> {
     /// Replaces the values at 2i and 2i + 1 by their product, at i, for each i < `count`. The other
     /// lanes of the last vector are spoilt.
     fn pair_up(&self, table: &mut [Values], count: usize) -> Result<()> {
-        let (context, ring) = (self.context, self.ring);
+        let context = self.context;
         let at_a_time = LANES * VECTORS_AT_A_TIME * context.threads;
         for start in (0..count).step_by(at_a_time) {
             let firsts = (start..count.min(start + at_a_time)).step_by(LANES);
-            let factor =
-                |point: usize| table.iter().map(|entry| entry.get::<2>(ring, point)).collect();
+            let factor = |point: usize| self.load::<2>(table, point);
             let products =
                 context.map(context.shares(count * table.len()), firsts.clone(), |i| {
                     Ok(self.times(&factor(2 * i), &factor(2 * i + 1)))
                 })?;
             for (i, product) in firsts.zip(&products) {
-                table.iter_mut().zip(product).for_each(|(entry, x)| entry.set(i, x));
+                self.store(table, i, product);
             }
         }
         Ok(())
     }
 
     /// The product of the first `count` > 0 values, in lane 0. It overwrites them.
-    fn product(&self, table: &mut [Values], mut count: usize) -> Result<Step> {
+    fn product(&self, table: &mut [Values], mut count: usize) -> Result<Step<E>> {
         while count > 1 {
             if count % 2 == 1 {
-                table.iter_mut().zip(&self.identity()).for_each(|(entry, x)| entry.set(count, x));
+                self.store(table, count, &self.identity());
             }
             count = count.div_ceil(2);
             self.pair_up(table, count)?;
         }
-        Ok(table.iter().map(|entry| entry.get::<1>(self.ring, 0)).collect())
+        Ok(self.load::<1>(table, 0))
     }
 
     /// 0!, 1!, ..., d!. Each lane takes an eighth of the factors, and is then scaled.
@@ -248,10 +328,10 @@ impl Product<'_> {
     }
 
     /// The product of the steps from a first one on, in lane 0. Each lane takes a part.
-    fn walk_in_parts(&self, first: &Digits, steps: u64, table: &mut [Values]) -> Result<Step> {
+    fn walk_in_parts(&self, first: &Digits, steps: u64, table: &mut [Values]) -> Result<Step<E>> {
         let (ring, length) = (self.ring, steps / LANES as u64);
         let starts = ring.add(first, &ring.of_each(|lane| lane as i64 * length as i64));
-        table.iter_mut().zip(&self.walk(&starts, length)?).for_each(|(entry, x)| entry.set(0, x));
+        self.store(table, 0, &self.walk(&starts, length)?);
         let done = length * LANES as u64;
         let rest = self.walk(&ring.add(first, &ring.of_i64(done as i64)), steps - done)?;
         Ok(self.times(&self.product(table, LANES)?, &rest))
@@ -269,10 +349,39 @@ pub fn products(
     plan: &Plan,
 ) -> Result<Vec<Vec<Integer>>> {
     let ring = &PowerLanes::of_one_base(context.isa, p, plan.power, plan.digits);
-    let (r, degree, entries) = (recurrence.order(), plan.degree, recurrence.order().pow(2) + 1);
-    let coefficients =
-        recurrence.coefficients.iter().map(|c| c.each_ref().map(|x| ring.of_integer(x))).collect();
-    let product = Product { context, ring, r, coefficients };
+    products_of(
+        &Product::new(context, ring, ring, std::slice::from_ref(recurrence)),
+        p,
+        steps,
+        shifts,
+        plan,
+    )
+}
+
+/// The same over Z_q. There is a recurrence for each coordinate of the coefficients, and each entry
+/// of a result is its coordinates.
+pub fn unramified_products(
+    context: &Context,
+    field: &FiniteField,
+    coordinates: &[Recurrence],
+    steps: u64,
+    shifts: usize,
+    plan: &Plan,
+) -> Result<Vec<Vec<Integer>>> {
+    let ring = &PowerLanes::of_one_base(context.isa, field.p(), plan.power, plan.digits);
+    let entries = &Unramified::new(ring, field, shifts as u32);
+    products_of(&Product::new(context, ring, entries, coordinates), field.p(), steps, shifts, plan)
+}
+
+fn products_of<E: Entries>(
+    product: &Product<'_, E>,
+    p: u64,
+    steps: u64,
+    shifts: usize,
+    plan: &Plan,
+) -> Result<Vec<Vec<Integer>>> {
+    let Product { context, ring, r, .. } = *product;
+    let (degree, entries) = (plan.degree, product.entries.degree() * (r * r + 1));
     let capacity = (2 * degree + 2 * LANES).max(Shifter::reach(degree));
     let mut table =
         (0..entries).map(|_| Values::new(ring, capacity)).collect::<Result<Vec<_>>>()?;
@@ -287,7 +396,7 @@ pub fn products(
         for first in (0..=FIRST_DEGREE).step_by(LANES) {
             let starts = ring.of_each(|lane| origin + ((first + lane) * FIRST_DEGREE) as i64);
             let walked = product.walk(&starts, FIRST_DEGREE as u64)?;
-            table.iter_mut().zip(&walked).for_each(|(entry, x)| entry.set(first, x));
+            product.store(&mut table, first, &walked);
         }
         let factorials = product.factorials(degree)?;
         let last = Shifter::new(context, ring, degree, &factorials)?;
@@ -319,11 +428,12 @@ pub fn products(
         }
     }
     let done = values * degree as u64;
-    let finish = |(j, result): (usize, &Step)| {
+    let finish = |(j, result): (usize, &Step<E>)| {
         let first = ring.add(&shift(j), &ring.of_i64(done as i64));
         let whole =
             product.times(result, &product.walk_in_parts(&first, steps - done, &mut table)?);
-        Ok(whole.iter().map(|x| ring.to_integer(x, 0)).collect())
+        product.store(&mut table, 0, &whole);
+        Ok(table.iter().map(|values| ring.to_integer(&values.get::<1>(ring, 0), 0)).collect())
     };
     results.iter().enumerate().map(finish).collect()
 }

@@ -5,7 +5,7 @@
 
 pub mod bad_primes;
 mod component;
-mod discriminant;
+pub mod discriminant;
 mod fibre;
 mod odd;
 mod smaller_model;

@@ -5,6 +5,7 @@ pub mod checked_bytes;
 pub mod control;
 pub mod error;
 pub mod float_environment;
+pub mod ideal;
 pub mod limits;
 pub mod machine;
 pub mod row;

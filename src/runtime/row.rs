@@ -1,5 +1,6 @@
 //! The one form of every result: a row of integers of any size.
 
+use super::ideal::Ideal;
 use rug::Integer;
 use rug::integer::Order;
 use std::fmt;
@@ -123,6 +124,13 @@ pub enum Place {
     BadPrime(u64),
     /// The n of a Dirichlet coefficient.
     Index(u64),
+    /// The one place of a curve over F_q, for q = p^`degree`.
+    FiniteField {
+        p: u64,
+        degree: u32,
+    },
+    /// A good prime of a number field, whose norm fits a word.
+    Ideal(Box<Ideal>),
 }
 
 /// A lone value is not put on the heap, since such rows come by the million.
@@ -167,11 +175,19 @@ impl Row {
         Self { place, values: Values::Unknown }
     }
 
-    /// The prime, or n for a Dirichlet coefficient.
+    /// The prime, or n for a Dirichlet coefficient. Over F_q it is the characteristic, and over a
+    /// number field the norm of the [`ideal`](Self::ideal).
     pub fn key(&self) -> u64 {
         match self.place {
             Place::GoodPrime(key) | Place::BadPrime(key) | Place::Index(key) => key,
+            Place::FiniteField { p, .. } => p,
+            Place::Ideal(ref ideal) => ideal.p.pow(ideal.degree() as u32),
         }
+    }
+
+    /// The prime ideal, for a curve over a number field.
+    pub fn ideal(&self) -> Option<&Ideal> {
+        if let Place::Ideal(ideal) = &self.place { Some(ideal) } else { None }
     }
 
     /// Whether the prime is bad for the equation. Most quantities have no row at such a prime.

@@ -79,3 +79,6 @@ pub fn first_prime_for_divisors(genus: usize) -> u64 {
 pub const RANGE_FOR_DIVISORS: u64 = 16;
 /// One prime does so from this multiple of it on.
 pub const PRIME_FOR_DIVISORS: u64 = 64;
+
+/// A count of points over F_q that costs less is not held against any other method.
+pub const QUICK_COUNT_COST: f64 = 30_000.0;

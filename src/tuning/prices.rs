@@ -129,8 +129,8 @@ pub fn shifted_bgs_cost(
     counts: [f64; 3],
 ) -> f64 {
     let ([transforms, products, walked], m) = (counts, digits as f64);
-    let per_point = m * primes as f64 * (0.5 + 0.08 * f64::from(size.ilog2()) + 0.12 * m);
-    let per_product = 1.0 + m * (m + 1.0) * if base >> 24 == 0 { 0.04 } else { 0.1 };
+    let per_point = m * primes as f64 * (1.3 + 0.17 * f64::from(size.ilog2()) + 0.3 * m);
+    let per_product = 4.0 + m * (m + 1.0) * if base >> 24 == 0 { 0.1 } else { 0.25 };
     BGS_SETUP_COST + transforms * size as f64 * per_point + (products + 3.0 * walked) * per_product
 }
 
@@ -199,4 +199,54 @@ pub const FINISH_IN_LANES_SHARE: f64 = 0.3;
 pub fn divisor_cost(genus: usize, p: u64) -> f64 {
     let g = genus as f64;
     3.0 * g * (p as f64).log2() * (60.0 * g + 4.0 * g * g)
+}
+
+/// A product in a ring of degree n over Z/p^m, in products of residues.
+pub fn unramified_products(n: usize) -> f64 {
+    if n == 1 { 1.0 } else { (2.0 + n as f64) * (1.0 + 0.3 * n as f64) }
+}
+
+/// The same in vectors, for each coordinate.
+pub fn unramified_factor(n: usize) -> f64 {
+    if n == 1 { 1.0 } else { 2.0 * n as f64 }
+}
+
+/// The products over Z_q that Z_p does not need: convolutions term by term, the conjugates of V, and
+/// the lift of the p-th power map.
+pub fn unramified_finish_products(r: usize, n: usize, periods: usize, is_modulo_p: bool) -> f64 {
+    let conjugates = if is_modulo_p { 0 } else { n * r.pow(3) };
+    (r * periods.pow(2) / 2 + conjugates + 40 * n + 20 * r * r) as f64
+}
+
+/// Counting the points over the extension of degree k of a field, which has `size` elements. A table
+/// that is kept for the next curve counts for little.
+pub fn extension_count_cost(size: f64, k: usize, genus: usize, is_binary: bool) -> f64 {
+    let per_term = if is_binary { 2.0 * size.log2() } else { 3.0 };
+    let table = if is_binary || size < 5000.0 { 0.0 } else { 60.0 };
+    300.0 + size * (table + 6.0 + per_term * (2 * genus + 3) as f64 / k as f64)
+}
+
+/// Baby steps and giant steps over a field of degree n > 1 whose order has so many bits.
+pub fn extension_steps_cost(n: usize, bits: f64) -> f64 {
+    let padded: f64 = if n > 4 { 16.0 } else { n.next_power_of_two() as f64 };
+    (10.0 + padded.powi(3) + 2.0 * padded.powi(2))
+        * (20.0 * (bits / 4.0).exp2() + 8.0 * bits * bits)
+}
+
+/// From W over a field of degree n to its invariants.
+pub fn finite_invariants_cost(genus: usize, n: usize) -> f64 {
+    (genus.pow(3) * (n + genus / 4)) as f64 * (60.0 + 3.0 * (n * n) as f64)
+}
+
+/// Finding the primes of degree 1 above p in a field of degree n, and the curve at each.
+pub fn splitting_cost(n: usize, p: u64) -> f64 {
+    1000.0 + 12.0 * (n * (n + 4)) as f64 * (p as f64).log2()
+}
+
+/// A row at a prime of some degree above p, roughly: by the walk, or else by the square-root product.
+pub fn higher_degree_cost(genus: usize, degree: usize, p: u64, is_exact: bool) -> f64 {
+    let (r, p) = ((2 * genus + 2) as f64, p as f64);
+    let periods = if is_exact { r * (degree * genus / 2 + 1) as f64 } else { genus as f64 };
+    let steps = (periods * p).min(6.0 * r * periods * p.sqrt());
+    200_000.0 + 3.5 * steps * ring_step_products(r) * unramified_products(degree)
 }

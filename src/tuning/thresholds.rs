@@ -116,3 +116,7 @@ pub const PRODUCT_MARGIN: f64 = 1.2;
 
 /// A job gets at most one thread for each share of this cost. `sweep.py THREADS_FROM_COST`
 pub const THREADS_FROM_COST: f64 = 5e5;
+
+/// The primes of a number field's range that become one curve over Q, when they take no forest.
+/// `sweep.py PRIMES_SPECIALISED_TOGETHER`
+pub const PRIMES_SPECIALISED_TOGETHER: usize = 128;

@@ -91,7 +91,7 @@ pub fn identity(
     let algorithm = shared.map_or(Algorithm::Auto, |shared| shared.method.algorithm());
     let mut job =
         [range.start, range.end, algorithm as u64, quantity.kind()].map(Integer::from).to_vec();
-    job.extend(curve.equation.form.iter().cloned().chain(quantity.parameters()));
+    job.extend(curve.equation.identity().into_iter().chain(quantity.parameters()));
     job.extend(shared.into_iter().flat_map(|shared| shared.tasks.description()));
     job
 }

@@ -4,7 +4,7 @@ use super::label::{ALL, Kind, Label, Shared, identity};
 use crate::api::job::{checked_range, request};
 use crate::api::runner::Runner;
 use crate::api::{Curve, Options};
-use crate::engine::{Algorithm, Alone, Paths, Request, rows_of};
+use crate::engine::{Algorithm, Alone, Paths, Request, merged, rows_of};
 use crate::fft::Context;
 use crate::forest::Matrices;
 use crate::quantity::Quantity;
@@ -111,7 +111,12 @@ impl Worker {
         drop(bytes);
         let factors = [Ok(tasks.start())].into_iter().chain(self.factors(inputs));
         let rows = tasks.product_of(context, factors, Some(span))?;
-        rows_of(&**solver, &self.alone, context, &**method, &tasks.descend(context, tree, &rows)?)
+        let harvest = tasks.descend(context, tree, &rows)?;
+        let between = tasks.problem.stops.primes_at(span);
+        Ok(merged(
+            rows_of(&**solver, &self.alone, context, &**method, &harvest)?,
+            solver.rows_between_primes(context, between, &self.alone)?,
+        ))
     }
 
     fn run(&self, inputs: Vec<impl AsRef<[u8]>>, budget: f64) -> Result<Outcome> {

@@ -13,6 +13,8 @@ Examples:
   hassewitt single 'y^2 + (x^3+1)y = x^2 + x' 4294967311
   hassewitt traces '[0,-1,1,-10,-20]' 10^6..2*10^6
   hassewitt lpolys 'x^5 - x + 1' 1e6 --format lpdata
+  hassewitt lpolys 'x^5 + a*x + 1 over GF(101)[a]/(a^2+2)'
+  hassewitt traces 'x^5 + a*x + 1 over Q[a]/(a^2+1)' 10^6
   hassewitt frobenius 'x^5 + x^3 + 1' 1000 --precision 4
   hassewitt euler '[x^2+x, x^3+1]' 100
   hassewitt dirichlet 'x^5 - x + 1' 10^6 --output a.csv
@@ -182,7 +184,7 @@ pub fn definition() -> clap::Command {
     let command = clap::Command::new("hassewitt")
         .subcommands(Quantity::all().map(|quantity| listing(&quantity)));
     Other::augment_subcommands(command)
-        .about("Hasse-Witt matrices, L-polynomials and L-functions of hyperelliptic curves over Q")
+        .about("Hasse-Witt matrices, L-polynomials and L-functions of hyperelliptic curves")
         .version(env!("CARGO_PKG_VERSION"))
         .after_help(EXAMPLES)
         .subcommand_required(true)
@@ -259,11 +261,13 @@ fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
 #[command(after_help = EXAMPLES)]
 pub struct Work {
     /// y^2 + h(x)y = f(x) as an equation, f alone, [f,h] or a list of ascending coefficients
-    /// (five entries are a-invariants). Leave it out with --curves
+    /// (five entries are a-invariants). Another field than Q follows the word "over". Leave it out
+    /// with --curves
     #[arg(value_name = "CURVE", allow_hyphen_values = true, value_hint = ValueHint::Other, required_unless_present = "curves")]
     pub first: Option<String>,
     /// N or A..B with both ends included, written as 1048576, 2^20, 1e6 or 1_000_000. P..P is
-    /// one prime, which may be as large as for `single`, where P stands alone
+    /// one prime, which may be as large as for `single`, where P stands alone. Over a number field it
+    /// bounds the norm, and over a finite field it may be left out
     #[arg(value_name = "RANGE", value_hint = ValueHint::Other)]
     pub second: Option<String>,
     /// Read many curves: one to a line, a table, or a download from the LMFDB; - is standard input
@@ -273,6 +277,12 @@ pub struct Work {
     /// with a comma between them
     #[arg(long, value_name = "NAME", requires = "curves")]
     pub column: Option<String>,
+    /// The header or the number of a column that holds the polynomial of each curve's number field
+    #[arg(long, value_name = "NAME", requires = "curves")]
+    pub field_column: Option<String>,
+    /// In place of a range, one prime ideal of the curve's number field, such as '5,a+2'
+    #[arg(long, value_name = "P,G")]
+    pub ideal: Option<String>,
     /// The number of threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub threads: Option<u32>,

@@ -2,7 +2,7 @@
 
 use crate::args::Format;
 use crate::json::{self, Json};
-use hassewitt::{Distribution, Part, Row, SatoTate};
+use hassewitt::{Distribution, Ideal, Part, Row, SatoTate};
 
 /// How the lines of one curve are written.
 pub struct Lines {
@@ -59,6 +59,14 @@ fn json_distribution(distribution: &Distribution) -> Json<'static> {
     ])
 }
 
+fn json_ideal(ideal: &Ideal) -> [(&'static str, Json<'static>); 3] {
+    [
+        ("norm", Json::Printed(ideal.norm().to_string())),
+        ("p", Json::Count(ideal.prime())),
+        ("ideal", Json::List(ideal.coefficients().iter().copied().map(Json::Count).collect())),
+    ]
+}
+
 impl Lines {
     pub fn new(format: Format, label: Option<&str>) -> Self {
         Self {
@@ -81,8 +89,15 @@ impl Lines {
         json::line(out, self.label.as_deref(), members);
     }
 
-    /// Appends the line of one row, which has a key of this name and these parts.
-    pub fn row(&self, out: &mut Vec<u8>, (key, parts): (&str, &[Part]), row: &Row) {
+    /// Appends the line of one row, which has a key of this name and these parts. An ideal
+    /// takes the place of the key.
+    pub fn row(
+        &self,
+        out: &mut Vec<u8>,
+        (key, parts): (&str, &[Part]),
+        row: &Row,
+        ideal: Option<&Ideal>,
+    ) {
         if self.format == Format::Json {
             let mut end = 0;
             let members = parts.iter().map(|part| {
@@ -92,11 +107,19 @@ impl Lines {
                 let values = row.values().map(|values| &values[start..end]).or_else(lone);
                 (part.name, values.map_or(Json::Null, |values| Json::Numbers(values, &part.shape)))
             });
-            return self.object(out, [(key, Json::Count(row.key()))].into_iter().chain(members));
+            return match ideal {
+                Some(ideal) => self.object(out, json_ideal(ideal).into_iter().chain(members)),
+                None => {
+                    self.object(out, [(key, Json::Count(row.key()))].into_iter().chain(members))
+                }
+            };
         }
         let mut digits = itoa::Buffer::new();
         out.extend(&self.prefix);
-        out.extend(digits.format(row.key()).as_bytes());
+        match ideal {
+            Some(ideal) => out.extend(format!("{},{}", ideal.norm(), ideal.polynomial()).bytes()),
+            None => out.extend(digits.format(row.key()).as_bytes()),
+        }
         for value in row.values().into_iter().flatten() {
             out.push(b',');
             match value.to_i64() {

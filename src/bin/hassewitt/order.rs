@@ -4,7 +4,7 @@ use crate::args::{Format, Task, Work};
 use crate::checkpoint::Identity;
 use crate::failure::{Failure, complain};
 use crate::numbers;
-use hassewitt::{Curve, ListReader, ListedCurve, Options, Quantity};
+use hassewitt::{Curve, Ideal, ListReader, ListedCurve, Options, Quantity};
 use std::io::Read;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
@@ -14,9 +14,28 @@ pub struct Entry {
     pub line: usize,
     pub label: String,
     pub curve: Result<Curve, String>,
+    /// With `--ideal`, the prime that the curve has been reduced at.
+    pub ideal: Option<Ideal>,
 }
 
 impl Entry {
+    fn reduce_at(&mut self, text: &str) {
+        let Ok(curve) = &self.curve else { return };
+        let reduced = curve.ideal(text).and_then(|ideal| curve.modulo(self.ideal.insert(ideal)));
+        self.curve = reduced.map_err(|error| error.to_string());
+    }
+
+    pub fn is_over_finite_field(&self) -> bool {
+        self.curve.as_ref().is_ok_and(|curve| curve.characteristic() != 0)
+    }
+
+    /// Refuses a curve that passes a test.
+    fn refuse_if(&mut self, test: impl Fn(&Curve) -> bool, message: &str) {
+        if self.curve.as_ref().is_ok_and(test) {
+            self.curve = Err(message.into());
+        }
+    }
+
     /// A curve over F_p has a row in any range that holds p, but no statistics of that range.
     fn refuse_statistics_at_one_prime(&mut self, range: &RangeInclusive<u64>) {
         if let Ok(curve) = &self.curve
@@ -37,7 +56,16 @@ pub struct Order<'a> {
     pub has_range: bool,
 }
 
-fn read_list(path: &Path, column: Option<&str>) -> Result<Vec<Entry>, Failure> {
+const NO_RANGE: &str = "expected a curve and then a range, such as 2^20 or 1000..2000";
+
+/// Whether a text that is no curve was meant for one that needs no range.
+fn mentions_a_finite_field(text: &str) -> bool {
+    ["gf", "f_", "finite", "galois", "ffgen", "mod("]
+        .iter()
+        .any(|word| text.to_lowercase().contains(word))
+}
+
+fn read_list(path: &Path, work: &Work) -> Result<Vec<Entry>, Failure> {
     let mut bytes = Vec::new();
     match path.as_os_str() == "-" {
         true => std::io::stdin().read_to_end(&mut bytes).map(drop),
@@ -48,8 +76,10 @@ fn read_list(path: &Path, column: Option<&str>) -> Result<Vec<Entry>, Failure> {
         line,
         label,
         curve: curve.map_err(|error| error.to_string()),
+        ideal: None,
     };
-    let reader = column.into_iter().fold(ListReader::new(), ListReader::column);
+    let reader = work.column.as_deref().into_iter().fold(ListReader::new(), ListReader::column);
+    let reader = work.field_column.as_deref().into_iter().fold(reader, ListReader::field_column);
     let list = reader.read(&bytes).map_err(Failure::on(path))?;
     if let Some(note) = list.note {
         complain(&format!("{}: {note}", path.display()));
@@ -89,10 +119,8 @@ impl<'a> Order<'a> {
                 return usage("the L-function takes no range: its conductor fixes the primes");
             }
             (Task::Hash | Task::Group { .. } | Task::LFunction { .. }, None) => Ok(0..=0),
-            (Task::Single, None) => return usage("expected a curve and then a prime"),
-            (_, None) => {
-                return usage("expected a curve and then a range, such as 2^20 or 1000..2000");
-            }
+            (Task::SatoTate { .. }, None) => return usage(NO_RANGE),
+            (_, None) => Ok(0..=0),
             (Task::Single, Some(bound)) => numbers::number(bound).map(|p| p..=p),
             (_, Some(bound)) => numbers::range(bound),
         };
@@ -115,6 +143,10 @@ impl<'a> Order<'a> {
         {
             return usage("--format lpdata is for `lpolys` on one curve");
         }
+        let has_rows = matches!(order.task, Task::Rows(..) | Task::Single);
+        if work.ideal.is_some() && (order.has_range || !has_rows || work.format == Format::Lpdata) {
+            return usage("--ideal takes the place of the range, for rows in CSV or JSON");
+        }
         if order.plot().is_some() && work.curves.is_some() {
             return usage("--plot draws one curve, and cannot be used with --curves");
         }
@@ -132,12 +164,7 @@ impl<'a> Order<'a> {
         {
             return usage(&format!("{} is given for two purposes", twice.display()));
         }
-        order.entries = match &work.curves {
-            Some(path) => read_list(path, work.column.as_deref())?,
-            None => {
-                vec![Entry { line: 0, label: String::new(), curve: Ok(Curve::parse(first)?) }]
-            }
-        };
+        order.read_entries(first)?;
         if let Task::SatoTate { .. } = order.task {
             order
                 .entries
@@ -145,6 +172,55 @@ impl<'a> Order<'a> {
                 .for_each(|entry| entry.refuse_statistics_at_one_prime(&order.range));
         }
         Ok(order)
+    }
+
+    /// Only a curve over a finite field, or at an ideal, does without a range.
+    fn read_entries(&mut self, text: &str) -> Result<(), Failure> {
+        let (work, lacks_range) = (self.work, self.is_at_own_primes());
+        let missing = if let Task::Single = self.task {
+            "expected a curve and then a prime"
+        } else {
+            NO_RANGE
+        };
+        let needs_finite_field = lacks_range && work.ideal.is_none();
+        self.entries = match &work.curves {
+            Some(path) => read_list(path, work)?,
+            None => match Curve::parse(text) {
+                Err(_) if needs_finite_field && !mentions_a_finite_field(text) => Vec::new(),
+                curve => {
+                    vec![Entry { line: 0, label: String::new(), curve: Ok(curve?), ideal: None }]
+                }
+            },
+        };
+        if needs_finite_field && !self.entries.iter().any(Entry::is_over_finite_field) {
+            let unread = self.entries.iter().all(|entry| entry.curve.is_err()) && self.is_list();
+            if !unread {
+                return Err(Failure::Usage(missing.into()));
+            }
+        }
+        for entry in &mut self.entries {
+            work.ideal.iter().for_each(|ideal| entry.reduce_at(ideal));
+            entry.refuse_if(|curve| lacks_range && curve.characteristic() == 0, missing);
+            let is_lpdata = work.format == Format::Lpdata;
+            entry.refuse_if(
+                |curve| is_lpdata && curve.modulus().is_some(),
+                "--format lpdata works only over the rational field",
+            );
+        }
+        Ok(())
+    }
+
+    /// Whether each curve is taken at its characteristic, since no range is given.
+    pub fn is_at_own_primes(&self) -> bool {
+        !self.has_range && !self.task.is_summary()
+    }
+
+    /// The range for a curve.
+    pub fn range_for(&self, curve: &Curve) -> RangeInclusive<u64> {
+        match self.is_at_own_primes() {
+            true => curve.characteristic()..=curve.characteristic(),
+            false => self.range.clone(),
+        }
     }
 
     pub fn plot(&self) -> Option<&Path> {
@@ -174,6 +250,9 @@ impl<'a> Order<'a> {
     /// range, which may be empty, and the library takes it as one prime. But a_P alone is no
     /// range of Dirichlet coefficients, since those need all primes below.
     pub fn prime(&self) -> Option<u64> {
+        if self.is_at_own_primes() {
+            return None;
+        }
         let (&start, &end) = (self.range.start(), self.range.end());
         let is_coefficient_at_a_prime = || {
             let is_prime = |entry: &Entry| {
@@ -215,6 +294,7 @@ impl<'a> Order<'a> {
             );
         }
         let range = format!("{}..{}", self.range.start(), self.range.end());
+        let range = self.work.ideal.clone().unwrap_or(range);
         Identity {
             command: self.task.in_full(),
             format: self.work.format.name().into(),

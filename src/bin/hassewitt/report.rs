@@ -2,7 +2,7 @@
 
 use crate::args::Format;
 use crate::format::Lines;
-use hassewitt::{Curve, Options, Part, Quantity, Row, SatoTate};
+use hassewitt::{Curve, Ideal, Options, Part, Quantity, Row, SatoTate};
 use std::ops::RangeInclusive;
 
 /// A range with no row has few primes, since all must divide one number or be below the degree.
@@ -11,6 +11,8 @@ const PRIMES_EXPLAINED: usize = 1 << 16;
 pub struct Report<'a> {
     pub curve: &'a Curve,
     pub range: RangeInclusive<u64>,
+    /// With `--ideal`, the one that the row is written for.
+    pub ideal: Option<Ideal>,
     pub lines: Lines,
     pub quantity: Quantity,
     pub parts: Vec<Part>,
@@ -45,11 +47,27 @@ impl Report<'_> {
             }
             match &mut self.statistics {
                 Some(statistics) => statistics.add_row(row),
-                None => self.lines.row(&mut out, (key, &self.parts), row),
+                None => self.lines.row(
+                    &mut out,
+                    (key, &self.parts),
+                    row,
+                    row.ideal().or(self.ideal.as_ref()),
+                ),
             }
             self.last_prime = row.key();
         }
         out
+    }
+
+    /// The primes of a number field that have no row though they may be good, if there are such.
+    pub fn left_out(&self) -> Option<String> {
+        let primes =
+            self.curve.index_primes(self.range.clone()).ok().filter(|all| !all.is_empty())?;
+        let primes: Vec<String> = primes.iter().map(u64::to_string).collect();
+        Some(format!(
+            "left out the primes above {}: the index of Z[a] in the ring of integers is not prime to them",
+            primes.join(", ")
+        ))
     }
 
     /// Why the range has no line of output, if it has none.
@@ -59,6 +77,11 @@ impl Report<'_> {
             return None;
         }
         let (start, end) = (self.range.start(), self.range.end());
+        if self.curve.characteristic() == 0 && self.curve.modulus().is_some() {
+            return Some(format!(
+                "no output: no good prime ideal has a norm from {start} to {end}"
+            ));
+        }
         let skipped = self.range.clone().filter(|&p| self.curve.is_good(p).is_ok());
         Some(match skipped.take(PRIMES_EXPLAINED).collect::<Vec<_>>()[..] {
             _ if self.quantity.key_name() == "n" => {

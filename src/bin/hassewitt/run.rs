@@ -8,6 +8,7 @@ use crate::output::{Output, Saved};
 use crate::progress::Progress;
 use crate::report::Report;
 use crate::{l_function, plot, summary};
+use hassewitt::limits::MAX_RANGE_END;
 use hassewitt::{Batch, Curve, Quantity, Row, SatoTate, Stream};
 
 /// The curves of a list run side by side if the range ends by this, and otherwise one after
@@ -30,10 +31,11 @@ fn start(
 ) -> Result<Stream<Row>, String> {
     let curve = order.entries[index].curve.as_ref()?;
     let quantity = order.quantity(curve);
-    let range = order.range.clone();
+    let range = order.range_for(curve);
+    let is_past_ranges = order.is_at_own_primes() && *range.end() > MAX_RANGE_END;
     let options =
         progress.follow(order.options(), index..index + 1, format!("genus {}", curve.genus()));
-    let stream = match (order.prime(), saved) {
+    let stream = match (order.prime().or(is_past_ranges.then_some(*range.end())), saved) {
         (Some(p), _) => curve.rows_at(&quantity, p, &options),
         (None, Some(saved)) => {
             Stream::resume_rows(curve, &quantity, range, &options, &mut saved.rest)
@@ -99,7 +101,8 @@ impl<'a> Run<'a> {
                 continue;
             }
             self.write_rows(report, &{ batch })?;
-            if self.output.is_save_due() && self.order.prime().is_none() {
+            let is_range = self.order.prime().is_none() && !self.order.is_at_own_primes();
+            if self.output.is_save_due() && is_range {
                 self.output.head.last_prime = report.last_prime;
                 self.output.head.statistics =
                     report.statistics.as_ref().map(SatoTate::to_bytes).unwrap_or_default();
@@ -118,7 +121,8 @@ impl<'a> Run<'a> {
         };
         Ok(Report {
             curve,
-            range: order.range.clone(),
+            range: order.range_for(curve),
+            ideal: entry.ideal.clone(),
             lines: Lines::new(order.work.format, order.is_list().then_some(&entry.label)),
             quantity: order.quantity(curve),
             parts: curve.parts(&order.quantity(curve)),
@@ -132,7 +136,7 @@ impl<'a> Run<'a> {
         let kept = match outcome {
             Ok(report) => {
                 self.write(&report.closing())?;
-                if let Some(reason) = report.why_empty() {
+                for reason in report.left_out().into_iter().chain(report.why_empty()) {
                     let place = if self.order.is_list() {
                         format!("line {}: ", entry.line)
                     } else {
@@ -190,20 +194,21 @@ impl<'a> Run<'a> {
         self.close(entry, outcome)
     }
 
-    /// The entries from `first` on side by side, as far as they have one quantity. It does
+    /// The entries from `first` on side by side, as far as they have one quantity and range. It does
     /// nothing if the results of one would not fit in memory.
     fn several(&mut self, first: usize) -> Result<(), Failure> {
         let order = self.order;
-        let quantity_of =
-            |entry: &Entry| entry.curve.as_ref().ok().map(|curve| order.quantity(curve));
-        let Some(quantity) = quantity_of(&order.entries[first]) else { return Ok(()) };
-        let is_alike = |entry: &&Entry| quantity_of(entry).is_none_or(|other| other == quantity);
+        let work_of = |entry: &Entry| {
+            entry.curve.as_ref().ok().map(|curve| (order.quantity(curve), order.range_for(curve)))
+        };
+        let Some(work) = work_of(&order.entries[first]) else { return Ok(()) };
+        let is_alike = |entry: &&Entry| work_of(entry).is_none_or(|other| other == work);
         let part = first..first + order.entries[first..].iter().take_while(is_alike).count();
         let entries = &order.entries[part.clone()];
         let options =
             self.progress.follow(order.options(), part, format!("{} curves", order.entries.len()));
         let curves = entries.iter().filter_map(|entry| entry.curve.clone().ok());
-        let Ok(mut batch) = Batch::rows(curves, &quantity, order.range.clone(), &options) else {
+        let Ok(mut batch) = Batch::rows(curves, &work.0, work.1, &options) else {
             return Ok(());
         };
         for entry in entries {
@@ -273,7 +278,8 @@ pub fn run(task: Task, work: &Work) -> Result<(), Failure> {
         let plan = |index: usize| match &order.task {
             Task::LFunction { known, .. } => crate::plan::of_l_function(order, index, known),
             _ => {
-                let range = format!("range    {}..{}", order.range.start(), order.range.end());
+                let range = order.range_for(entries[index].curve.as_ref()?);
+                let range = format!("range    {}..{}", range.start(), range.end());
                 Ok((range, start(index, None)?.estimate()))
             }
         };

@@ -8,11 +8,36 @@ use super::layout::is_cut;
 use super::lines::{Entry, Reading, not_utf8, trim, unquoted};
 use super::look::{self, Look};
 use super::table::{Row, Table, open_brackets};
-use crate::curve::Equation;
+use crate::curve::AnyEquation;
+use crate::input::parse::script;
 use crate::runtime::error::{Result, fail};
 
 /// Reads the text of the curve that stands on a line.
-pub type Parse<'a> = &'a dyn Fn(&str, usize) -> Result<Equation>;
+pub type Parse<'a> = &'a dyn Fn(&str, usize) -> Result<AnyEquation>;
+
+/// The columns that the user has named, each by its header or its number.
+#[derive(Clone, Copy)]
+pub struct Asked<'a> {
+    pub curves: Option<&'a str>,
+    pub field: Option<&'a str>,
+}
+
+/// The text of a curve over the field in a cell: a description, or the polynomial of a number field.
+/// The generator is the polynomial's own letter if the curve has that beside x, and otherwise a.
+fn over_field(curve: &str, field: &str) -> Result<String> {
+    if field.is_empty() {
+        fail!(Parse, "the row has no field");
+    }
+    if script::describes_field(field) || script::is_setting(&format!("K = {field}")) {
+        return Ok(format!("{curve} over {field}"));
+    }
+    let is_shared =
+        |name: &&str| !["x", "y"].contains(name) && script::names(curve).any(|own| own == *name);
+    match script::names(field).find(is_shared) {
+        Some(name) => Ok(format!("{curve} over Q[{name}]/({field})")),
+        None => Ok(format!("{curve} over Number Field in a with defining polynomial {field}")),
+    }
+}
 
 /// The rows below the header, and how their cells look.
 struct Columns {
@@ -124,6 +149,23 @@ impl Columns {
                 fail!(Parse, "there is no curve in a column {asked:?}: the file has no such column")
             }
         }
+    }
+
+    /// The column of the fields, which is then no rival for the curves.
+    fn set_aside(&mut self, name: &str) -> Result<usize> {
+        let Ok(&[field]) = self.asked(name).as_deref() else {
+            fail!(Parse, "there is no field in a column {name:?}: the file has no such column");
+        };
+        self.looks[field].clear();
+        if let Some(name) = self.names.get_mut(field) {
+            *name = "field".into();
+        }
+        // Coefficients that are vectors make a curve now.
+        for look in self.looks.iter_mut().flatten().filter(|look| matches!(look, Look::Vectors(_)))
+        {
+            *look = Look::Pair;
+        }
+        Ok(field)
     }
 
     /// Whether a column could hold the f or h that belongs to the polynomials of another.
@@ -291,9 +333,10 @@ impl Columns {
 }
 
 /// The entries of a table.
-pub fn read(table: Table, asked: Option<&str>, parse: Parse<'_>) -> Result<Reading> {
-    let (table, skipped) = Columns::new(table, asked);
-    let (columns, is_chosen) = match asked {
+pub fn read(table: Table, asked: Asked<'_>, parse: Parse<'_>) -> Result<Reading> {
+    let (mut table, skipped) = Columns::new(table, asked.curves.or(asked.field));
+    let field = asked.field.map(|name| table.set_aside(name)).transpose()?;
+    let (columns, is_chosen) = match asked.curves {
         Some(asked) => (table.asked(asked)?, false),
         None if table.looks.len() == 1 => (vec![0], false),
         None => match table.by_header()? {
@@ -301,10 +344,14 @@ pub fn read(table: Table, asked: Option<&str>, parse: Parse<'_>) -> Result<Readi
             None => (vec![table.by_content()?], true),
         },
     };
+    let text = |row: &Row| match field {
+        Some(field) => over_field(&table.text(row, &columns)?, trim(row.cell(field))),
+        None => table.text(row, &columns),
+    };
     let entry = |row: &Row| Entry {
         line: row.line,
-        label: table.label(row, &columns),
-        equation: table.text(row, &columns).and_then(|text| parse(&text, row.line)),
+        label: table.label(row, &columns.iter().copied().chain(field).collect::<Vec<_>>()),
+        equation: text(row).and_then(|text| parse(&text, row.line)),
     };
     let choice =
         is_chosen.then(|| format!("read the curves from column {}", table.describe(columns[0])));

@@ -1,6 +1,6 @@
 //! The names that a script has given a meaning, for the curves further down.
 
-use crate::curve::Equation;
+use crate::curve::AnyEquation;
 use crate::input::parse::{self, script};
 use crate::runtime::error::Result;
 use crate::runtime::limits::MAX_NESTING;
@@ -94,7 +94,7 @@ impl Definitions {
     }
 
     /// Reads a text after the statements that it needs.
-    pub fn parse(&self, text: &str, needs: Vec<usize>) -> Result<Equation> {
+    pub fn parse(&self, text: &str, needs: Vec<usize>) -> Result<AnyEquation> {
         let before = self
             .closure(needs)
             .into_iter()

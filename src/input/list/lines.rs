@@ -1,13 +1,13 @@
 //! From the bytes of a file to its lines, however an editor or a spreadsheet saved it.
 
-use crate::curve::Equation;
+use crate::curve::AnyEquation;
 use crate::runtime::error::{Error, ErrorKind, Result};
 
 /// One curve of a file, or why a line gave none.
 pub struct Entry {
     pub line: usize,
     pub label: Option<String>,
-    pub equation: Result<Equation>,
+    pub equation: Result<AnyEquation>,
 }
 
 /// The entries of a file, and what the user should know of how they were found.

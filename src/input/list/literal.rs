@@ -340,7 +340,7 @@ impl<'a> Source<'a> {
 }
 
 /// The entries of a script that has lists of curves, or `None` if it has none.
-pub fn read(lines: &[Line], column: Option<&str>) -> Result<Option<Reading>> {
+pub fn read(lines: &[Line], asked: columns::Asked<'_>) -> Result<Option<Reading>> {
     let source = Source::new(lines);
     let lists = source.lists()?;
     let header = lists.iter().find(|list| list.name == "columns");
@@ -362,9 +362,9 @@ pub fn read(lines: &[Line], column: Option<&str>) -> Result<Option<Reading>> {
     let mut reading = plain::read(&rest, &mut definitions, Some(&listed))?;
     reading.skipped.extend(code.iter().map(|line| line.number));
     for list in of_curves {
-        let table = source.table(list, names.clone(), column.is_some())?;
+        let table = source.table(list, names.clone(), asked.curves.or(asked.field).is_some())?;
         let parse = |text: &str, line| definitions.parse(text, definitions.needed_by(text, line));
-        let Reading { entries, choices, skipped } = columns::read(table, column, &parse)?;
+        let Reading { entries, choices, skipped } = columns::read(table, asked, &parse)?;
         reading.entries.extend(entries);
         reading.choices.extend(choices);
         reading.skipped.extend(skipped);

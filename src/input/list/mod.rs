@@ -25,16 +25,21 @@ mod table;
 mod wrapped;
 
 use crate::runtime::error::{Result, fail};
+pub use columns::Asked;
 pub use lines::{Entry, Reading};
 
-/// The entries of a file. `column` is the name or the number of the column with the curves.
-pub fn read(bytes: &[u8], column: Option<&str>) -> Result<Reading> {
+/// The entries of a file.
+pub fn read(bytes: &[u8], asked: Asked<'_>) -> Result<Reading> {
     let bytes = lines::normalised(bytes);
     let (lines, comments) = lines::split(&bytes);
-    let reading = if let Some(reading) = literal::read(&lines, column)? {
+    let reading = if let Some(reading) = literal::read(&lines, asked)? {
         reading
-    } else if let Some(table) = layout::table(&bytes, &lines, &comments, column) {
-        columns::read(table, column, &|text, _| crate::input::parse::equation(text))?
+    } else if let Some(table) =
+        layout::table(&bytes, &lines, &comments, asked.curves.or(asked.field))
+    {
+        columns::read(table, asked, &|text, _| crate::input::parse::equation(text))?
+    } else if let Some(name) = asked.field {
+        fail!(Parse, "there is no field in a column {name:?}: the file is not a table");
     } else {
         plain::read(&lines, &mut definitions::Definitions::default(), None)?
     };

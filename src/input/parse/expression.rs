@@ -1,8 +1,10 @@
 //! Sums, products and powers of numbers and the variables, by recursive descent.
 
-use super::lexer::{Spanned, Token, error_at};
+use super::algebra::{Algebra, Polynomial};
+use super::lexer::error_at;
 use super::setting::Setting;
-use crate::curve::rational::{Allowance, Polynomial, check_bits, check_degree};
+use super::token::{Spanned, Token};
+use crate::curve::rational::{check_bits, check_degree};
 use crate::runtime::error::{Error, ErrorKind, Result, fail};
 use crate::runtime::limits::MAX_NESTING;
 
@@ -38,9 +40,9 @@ pub struct Value(pub [Polynomial; 3], pub [Weight; 3]);
 impl Value {
     fn of(polynomial: Polynomial, power_of_y: usize) -> Self {
         let mut value = Self(std::array::from_fn(|_| Polynomial::zero()), [Weight::NoTerms; 3]);
-        value.1[power_of_y] = match polynomial.numerators.iter().filter(|c| !c.is_zero()).count() {
-            0 => Weight::NoTerms,
-            1 => Weight::Exactly(polynomial.degree() as u64),
+        value.1[power_of_y] = match () {
+            _ if polynomial.is_zero() => Weight::NoTerms,
+            _ if polynomial.is_one_term() => Weight::Exactly(polynomial.degree() as u64),
             _ => Weight::Mixed,
         };
         value.0[power_of_y] = polynomial;
@@ -61,13 +63,13 @@ impl Value {
         Self(self.0.map(Polynomial::negated), self.1)
     }
 
-    pub fn add(self, other: &Self, allowance: &mut Allowance) -> Result<Self> {
+    pub fn add(self, other: &Self, algebra: &mut Algebra) -> Result<Self> {
         let ([a, b, c], [d, e, f]) = (self.0, &other.0);
         let weights = std::array::from_fn(|i| self.1[i].of_sum(other.1[i]));
-        Ok(Self([a.add(d, allowance)?, b.add(e, allowance)?, c.add(f, allowance)?], weights))
+        Ok(Self([a.add(d, algebra)?, b.add(e, algebra)?, c.add(f, algebra)?], weights))
     }
 
-    fn mul(&self, other: &Self, allowance: &mut Allowance) -> Result<Self> {
+    fn mul(&self, other: &Self, algebra: &mut Algebra) -> Result<Self> {
         let mut product = Self::of(Polynomial::zero(), 0);
         // A factor such as z - 1 vanishes at z = 1, and must not hide that the weights are mixed.
         if self.1.contains(&Weight::Mixed) || other.1.contains(&Weight::Mixed) {
@@ -81,37 +83,36 @@ impl Value {
                         "the equation must be y^2 + h(x) y = f(x), but has a higher power of y"
                     );
                 };
-                *part = a.mul(b, allowance)?.add(part, allowance)?;
+                *part = a.mul(b, algebra)?.add(part, algebra)?;
                 product.1[i + j] = product.1[i + j].of_sum(self.1[i].of_product(other.1[j]));
             }
         }
         Ok(product)
     }
 
-    fn div(&self, other: &Self, has_z: bool, allowance: &mut Allowance) -> Result<Self> {
-        match other.as_operand(has_z).and_then(Polynomial::reciprocal) {
-            Some(reciprocal) => self.mul(&Self::of(reciprocal, 0), allowance),
+    fn div(&self, other: &Self, has_z: bool, algebra: &mut Algebra) -> Result<Self> {
+        match other.as_operand(has_z).map_or(Ok(None), |c| c.reciprocal(algebra))? {
+            Some(reciprocal) => self.mul(&Self::of(reciprocal, 0), algebra),
             None => fail!(Parse, "only a nonzero number can be a divisor"),
         }
     }
 
     /// The value at another value, by Horner's rule. Neither may have y.
-    fn at(&self, argument: &Self, allowance: &mut Allowance) -> Result<Self> {
+    fn at(&self, argument: &Self, algebra: &mut Algebra) -> Result<Self> {
         let (Some(outer), Some(inner)) = (self.in_x_alone(), argument.in_x_alone()) else {
             fail!(Parse, "only a polynomial in one variable can be substituted into another");
         };
         let mut value = Polynomial::zero();
-        for c in outer.numerators.iter().rev() {
-            value = value.mul(inner, allowance)?.add(&Polynomial::term(c, 0), allowance)?;
+        for i in (0..=outer.degree()).rev() {
+            value = value.mul(inner, algebra)?.add(&outer.coefficient(i, algebra)?, algebra)?;
         }
-        let scale =
-            Polynomial { numerators: vec![1.into()], denominator: outer.denominator.clone() };
-        Ok(Self::of(value.mul(&scale, allowance)?, 0))
+        Ok(Self::of(value, 0))
     }
 
-    fn pow(&self, exponent: &Self, has_z: bool, allowance: &mut Allowance) -> Result<Self> {
-        let whole = exponent.as_operand(has_z).filter(|e| e.degree() == 0 && e.denominator == 1);
-        let exponent = match whole.map(|e| e.numerators.first()) {
+    fn pow(&self, exponent: &Self, has_z: bool, algebra: &mut Algebra) -> Result<Self> {
+        let rational = exponent.as_operand(has_z).and_then(Polynomial::rational);
+        let whole = rational.filter(|e| e.degree() == 0 && e.denominator == 1);
+        let exponent = match whole.as_ref().map(|e| e.numerators.first()) {
             Some(None) => 0,
             Some(Some(e)) if e.is_positive() => match e.to_u32() {
                 Some(e) => u64::from(e),
@@ -121,13 +122,15 @@ impl Value {
         };
         for part in &self.0 {
             check_degree(part.degree() as u64 * exponent)?;
-            check_bits((u64::from(part.bits() - 1) * exponent).saturating_sub(200))?;
+            if !part.has_generator() {
+                check_bits((u64::from(part.bits() - 1) * exponent).saturating_sub(200))?;
+            }
         }
         let mut power = Self::of(Polynomial::term(1, 0), 0);
         for bit in (0..64 - exponent.leading_zeros()).rev() {
-            power = power.mul(&power, allowance)?;
+            power = power.mul(&power, algebra)?;
             if exponent >> bit & 1 == 1 {
-                power = power.mul(self, allowance)?;
+                power = power.mul(self, algebra)?;
             }
         }
         Ok(power)
@@ -224,6 +227,13 @@ impl<'a> Parser<'a> {
         }
     }
 
+    pub fn expect_end(&self) -> Result<()> {
+        match self.peek() {
+            Token::End => Ok(()),
+            _ => Err(self.error(self.next, "unexpected text")),
+        }
+    }
+
     pub fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth == MAX_NESTING {
             let message = format!("nesting passes the limit of {MAX_NESTING}");
@@ -248,7 +258,7 @@ impl<'a> Parser<'a> {
         let mut sum = self.product()?;
         while matches!(self.peek(), Token::Symbol('+' | '-')) {
             let (at, term) = (self.next, self.product()?);
-            let result = sum.add(&term, &mut self.setting.allowance);
+            let result = sum.add(&term, &mut self.setting.algebra);
             sum = self.locate(at, result)?;
         }
         Ok(sum)
@@ -270,6 +280,7 @@ impl<'a> Parser<'a> {
                 Token::Letter(_)
                 | Token::Symbol('(' | '{')
                 | Token::Fraction
+                | Token::Generator
                 | Token::Substitute => {}
                 // `x5` may be a lost exponent, and `1 000` is not a product.
                 Token::Number(_) => {
@@ -284,8 +295,8 @@ impl<'a> Parser<'a> {
             }
             let factor = self.power()?;
             let result = match divides {
-                true => product.div(&factor, self.letters.z.is_some(), &mut self.setting.allowance),
-                false => product.mul(&factor, &mut self.setting.allowance),
+                true => product.div(&factor, self.letters.z.is_some(), &mut self.setting.algebra),
+                false => product.mul(&factor, &mut self.setting.algebra),
             };
             product = self.locate(at, result)?;
         }
@@ -297,8 +308,7 @@ impl<'a> Parser<'a> {
         let at = self.next;
         if self.eat('^') {
             let exponent = self.nested(Self::power)?;
-            let result =
-                value.pow(&exponent, self.letters.z.is_some(), &mut self.setting.allowance);
+            let result = value.pow(&exponent, self.letters.z.is_some(), &mut self.setting.algebra);
             value = self.locate(at, result)?;
         }
         Ok(if negative { value.negated() } else { value })
@@ -324,7 +334,7 @@ impl<'a> Parser<'a> {
         let at = self.next;
         let modulus = self.sum()?.in_x_alone().and_then(Polynomial::as_word);
         let modulus = modulus.ok_or_else(|| self.error(at, "expected a prime"))?;
-        let named = self.setting.name_field(Some(modulus));
+        let named = self.setting.name_characteristic(modulus);
         self.locate(at, named)?;
         self.expect(')')
     }
@@ -346,7 +356,16 @@ impl<'a> Parser<'a> {
         if self.letters.z.is_some() {
             return Err(self.error(at, "a homogeneous equation cannot hold a substitution"));
         }
-        let value = polynomial.at(&argument, &mut self.setting.allowance);
+        let value = polynomial.at(&argument, &mut self.setting.algebra);
+        self.locate(at, value)
+    }
+
+    /// `K(3)` or `K([0,1])`, which is a polynomial at the generator.
+    fn element(&mut self) -> Result<Value> {
+        let at = self.next;
+        let coordinates = Value::of(self.polynomial_from_list(false)?, 0);
+        let generator = Value::of(Polynomial::generator(&mut self.setting.algebra)?, 0);
+        let value = coordinates.at(&generator, &mut self.setting.algebra);
         self.locate(at, value)
     }
 
@@ -358,13 +377,14 @@ impl<'a> Parser<'a> {
             Token::Fraction => {
                 self.next += 1;
                 let (above, below) = (self.group('{', '}')?, self.group('{', '}')?);
-                let result =
-                    above.div(&below, self.letters.z.is_some(), &mut self.setting.allowance);
+                let result = above.div(&below, self.letters.z.is_some(), &mut self.setting.algebra);
                 return self.locate(at, result);
             }
             Token::Coefficients { descending } => {
                 return Ok(Value::of(self.polynomial_from_list(*descending)?, 0));
             }
+            Token::Element => return self.element(),
+            Token::Generator => Value::of(Polynomial::generator(&mut self.setting.algebra)?, 0),
             Token::Residue => return self.nested(Self::residue),
             Token::Substitute => return self.nested(Self::substitution),
             Token::Letter(c) if Some(*c) == self.letters.z => {

@@ -1,9 +1,10 @@
 //! Lists, constructors and equations, each with the meaning that its own system gives it.
 
+use super::algebra::{Algebra, Polynomial};
 use super::expression::{Parser, Weight};
-use super::lexer::{Constructor, Token};
 use super::setting::Setting;
-use crate::curve::rational::{Allowance, Polynomial, check_degree};
+use super::token::{Constructor, Token};
+use crate::curve::rational::check_degree;
 use crate::runtime::error::{Result, fail};
 
 /// f and h.
@@ -17,19 +18,16 @@ pub enum Item {
     Curve(Pair),
 }
 
-pub fn from_coefficients(
-    ascending: &[Polynomial],
-    allowance: &mut Allowance,
-) -> Result<Polynomial> {
+pub fn from_coefficients(ascending: &[Polynomial], algebra: &mut Algebra) -> Result<Polynomial> {
     let mut terms = ascending.iter().enumerate().filter(|(_, c)| !c.is_zero());
     terms.try_fold(Polynomial::zero(), |sum, (i, c)| {
         check_degree(i as u64)?;
-        sum.add(&c.mul(&Polynomial::term(1, i), allowance)?, allowance)
+        sum.add(&c.mul(&Polynomial::term(1, i), algebra)?, algebra)
     })
 }
 
 /// The curve of [a1, a2, a3, a4, a6] or [a4, a6].
-fn from_a_invariants(numbers: Vec<Polynomial>, allowance: &mut Allowance) -> Result<Pair> {
+fn from_a_invariants(numbers: Vec<Polynomial>, algebra: &mut Algebra) -> Result<Pair> {
     let (zero, one) = (Polynomial::zero(), Polynomial::term(1, 0));
     let (f, h) = match &numbers[..] {
         [a1, a2, a3, a4, a6] => ([a6, a4, a2, &one], [a3, a1]),
@@ -37,8 +35,8 @@ fn from_a_invariants(numbers: Vec<Polynomial>, allowance: &mut Allowance) -> Res
         _ => fail!(Parse, "an elliptic curve has two or five a-invariants"),
     };
     Ok((
-        from_coefficients(&f.map(Clone::clone), allowance)?,
-        from_coefficients(&h.map(Clone::clone), allowance)?,
+        from_coefficients(&f.map(Clone::clone), algebra)?,
+        from_coefficients(&h.map(Clone::clone), algebra)?,
     ))
 }
 
@@ -62,23 +60,47 @@ impl Item {
         if let [Self::List(_)] = items[..] { items.remove(0) } else { Self::List(items) }
     }
 
+    /// A list in which each list of n rational numbers has become the element with those coordinates,
+    /// as tables write the coefficients over a field of degree n.
+    fn with_elements(self, algebra: &mut Algebra) -> Result<Self> {
+        let Self::List(mut items) = self else { return Ok(self) };
+        for item in &mut items {
+            let is_vector = |numbers: &Vec<Polynomial>| {
+                numbers.len() == algebra.degree() && !numbers.iter().any(Polynomial::has_generator)
+            };
+            let Some(numbers) = item.numbers().filter(is_vector).filter(|_| algebra.degree() > 1)
+            else {
+                continue;
+            };
+            let (generator, mut element) = (Polynomial::generator(algebra)?, Polynomial::zero());
+            for c in numbers.iter().rev() {
+                element = element.mul(&generator, algebra)?.add(c, algebra)?;
+            }
+            *item = Self::Polynomial(element);
+        }
+        Ok(Self::List(items))
+    }
+
     /// A polynomial, or a list of its ascending coefficients.
-    fn polynomial(self, allowance: &mut Allowance) -> Result<Polynomial> {
-        match (self.numbers(), self) {
+    pub fn polynomial(self, algebra: &mut Algebra) -> Result<Polynomial> {
+        let item = self.with_elements(algebra)?;
+        match (item.numbers(), item) {
             (_, Self::Polynomial(polynomial)) => Ok(polynomial),
-            (Some(numbers), _) => from_coefficients(&numbers, allowance),
+            (Some(numbers), _) => from_coefficients(&numbers, algebra),
             _ => fail!(Parse, "expected a polynomial or a list of numbers"),
         }
     }
 
     /// f and h. A list of numbers holds ascending coefficients, or five a-invariants.
-    pub fn curve(self, allowance: &mut Allowance) -> Result<Pair> {
-        let mut items = match (self.numbers(), self) {
+    pub fn curve(self, algebra: &mut Algebra) -> Result<Pair> {
+        let is_long = matches!(&self, Self::List(items) if items.len() > 2);
+        let item = if is_long { self.with_elements(algebra)? } else { self };
+        let mut items = match (item.numbers(), item) {
             (Some(numbers), _) if numbers.len() == 5 => {
-                return from_a_invariants(numbers, allowance);
+                return from_a_invariants(numbers, algebra);
             }
             (Some(numbers), _) => {
-                return Ok((from_coefficients(&numbers, allowance)?, Polynomial::zero()));
+                return Ok((from_coefficients(&numbers, algebra)?, Polynomial::zero()));
             }
             (_, Self::Curve(pair)) => return Ok(pair),
             (_, Self::Polynomial(f)) => return Ok((f, Polynomial::zero())),
@@ -86,8 +108,8 @@ impl Item {
         };
         match (items.next(), items.next(), items.next()) {
             (Some(Self::Curve(pair)), None, _) => Ok(pair),
-            (Some(f), None, _) => Ok((f.polynomial(allowance)?, Polynomial::zero())),
-            (Some(f), Some(h), None) => Ok((f.polynomial(allowance)?, h.polynomial(allowance)?)),
+            (Some(f), None, _) => Ok((f.polynomial(algebra)?, Polynomial::zero())),
+            (Some(f), Some(h), None) => Ok((f.polynomial(algebra)?, h.polynomial(algebra)?)),
             _ => fail!(Parse, "a list is [f], [f, h] or numbers alone"),
         }
     }
@@ -112,7 +134,9 @@ fn construct(
         let Some(p) = domain.as_word() else {
             fail!(Parse, "the second argument of ellinit must be a prime")
         };
-        setting.name_field((p > 1).then_some(p))?;
+        if p > 1 {
+            setting.name_characteristic(p)?;
+        }
         arguments.pop();
     }
     if let Pari(genus) = constructor {
@@ -130,12 +154,12 @@ fn construct(
         setting.genus = Some(1);
     }
     let arguments = Item::of_arguments(arguments);
-    let allowance = &mut setting.allowance;
+    let algebra = &mut setting.algebra;
     match arguments.numbers() {
-        Some(numbers) if is_elliptic => from_a_invariants(numbers, allowance),
+        Some(numbers) if is_elliptic => from_a_invariants(numbers, algebra),
         Some(mut numbers) if constructor == Hyperelliptic && is_one_list => {
             numbers.reverse();
-            Ok((from_coefficients(&numbers, allowance)?, Polynomial::zero()))
+            Ok((from_coefficients(&numbers, algebra)?, Polynomial::zero()))
         }
         Some(_) => fail!(
             Parse,
@@ -146,7 +170,7 @@ fn construct(
         {
             fail!(Parse, "an elliptic curve has one list of a-invariants, or polynomials")
         }
-        None => arguments.curve(allowance),
+        None => arguments.curve(algebra),
     }
 }
 
@@ -197,7 +221,7 @@ impl Parser<'_> {
         if let (Item::List(items), true) = (&mut list, descending) {
             items.reverse();
         }
-        let polynomial = list.polynomial(&mut self.setting.allowance);
+        let polynomial = list.polynomial(&mut self.setting.algebra);
         self.locate(at, polynomial)
     }
 
@@ -254,21 +278,21 @@ impl Parser<'_> {
         let is_equation = self.eat('=');
         if is_equation {
             let right = self.sum()?.negated();
-            let difference = value.add(&right, &mut self.setting.allowance);
+            let difference = value.add(&right, &mut self.setting.algebra);
             value = self.locate(at, difference)?;
         }
         let [rest, h, leading] = value.0;
         if !is_equation && h.is_zero() && leading.is_zero() && self.letters.z.is_none() {
             return Ok(Item::Polynomial(rest));
         }
-        let Some(scale) = leading.reciprocal() else {
+        let Some(scale) = leading.reciprocal(&mut self.setting.algebra)? else {
             return Err(self.error(
                 start,
                 "the equation must be y^2 + h(x) y = f(x), with a number before y^2",
             ));
         };
-        let f = rest.negated().mul(&scale, &mut self.setting.allowance);
-        let h = h.mul(&scale, &mut self.setting.allowance);
+        let f = rest.negated().mul(&scale, &mut self.setting.algebra);
+        let h = h.mul(&scale, &mut self.setting.algebra);
         let pair = (self.locate(start, f)?, self.locate(start, h)?);
         if let Some(z) = self.letters.z
             && !is_homogeneous(value.1, &pair)

@@ -4,51 +4,12 @@ use super::names::{
     Scope, Size, after_phrase, leading_field, leading_name, leading_number, leading_ring,
 };
 use super::setting::Setting;
+use super::token::{Constructor, Spanned, Token};
 use crate::curve::rational::check_bits;
 use crate::runtime::error::{Error, ErrorKind, Result};
 use crate::runtime::limits::MAX_TEXT_BYTES;
 use rug::Integer;
 use std::ops::Range;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Token {
-    Number(Integer),
-    Letter(char),
-    /// One of `+ - * / ^ = , ( ) [ ] { }`.
-    Symbol(char),
-    /// LaTeX's `\frac`.
-    Fraction,
-    /// A function that makes a curve.
-    Constructor(Constructor),
-    /// A constructor of a polynomial from a list, such as `Polrev` or Magma's `R!`.
-    Coefficients {
-        descending: bool,
-    },
-    /// PARI's `Mod`.
-    Residue,
-    /// A function whose arguments are a polynomial, perhaps its variable, and what to put for that.
-    Substitute,
-    End,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Constructor {
-    /// `HyperellipticCurve`. Magma reads a list of numbers there in descending order.
-    Hyperelliptic,
-    /// Magma's `HyperellipticCurveOfGenus`.
-    OfGenus,
-    /// Another name for f and h, in a system that takes no list of numbers there.
-    Pair,
-    /// `EllipticCurve`, whose list has a-invariants.
-    Elliptic,
-    /// PARI's `ellinit`, whose second argument is a prime.
-    Ellinit,
-    /// A function of PARI that takes f or [f, h], and perhaps needs a genus.
-    Pari(Option<usize>),
-}
-
-/// A token and the byte at which it starts.
-pub type Spanned = (Token, usize);
 
 /// A name that an earlier statement has assigned to.
 pub struct Binding {
@@ -276,6 +237,28 @@ impl<'a> Lexer<'a> {
         leading_name(self.rest()).unwrap_or(("", self.rest()))
     }
 
+    /// Reads the generator of a field that has a name, as in `K.1`, or the start of `K(...)` or `K![...]`.
+    fn element(&mut self) -> Result<bool> {
+        let (name, rest) = self.name();
+        if !matches!(
+            self.bindings.latest(name),
+            Some(Binding { meaning: Meaning::Field(Size::Declared), .. })
+        ) {
+            return Ok(false);
+        }
+        let generator = [".1", ".0", ".gen()"].iter().find_map(|suffix| rest.strip_prefix(suffix));
+        let (token, rest) = match (generator, rest.strip_prefix('!').map(str::trim_start)) {
+            (Some(rest), _) => (Some(Token::Generator), rest),
+            (_, Some(rest)) => (rest.starts_with(['[', '(']).then_some(Token::Element), rest),
+            _ if rest.starts_with('(') => (Some(Token::Element), rest),
+            _ => return Ok(false),
+        };
+        self.setting.name_field(Size::Declared)?;
+        self.tokens.extend(token.map(|token| (token, self.at)));
+        self.skip_to(rest);
+        Ok(true)
+    }
+
     /// Reads a ring that is applied to a list, as in Magma's `R![...]` and Sage's `R([...])`.
     /// Both list the coefficients in ascending order.
     fn ring(&mut self) -> Result<bool> {
@@ -285,7 +268,7 @@ impl<'a> Lexer<'a> {
         let is_capital = name.len() == 1 && name.starts_with(|c: char| c.is_ascii_uppercase());
         let (field, rest) = match leading_ring(self.rest(), self.bindings) {
             Some(ring) => ring,
-            None if is_declared || is_capital => (declared.flatten(), after_name),
+            None if is_declared || is_capital => (declared.unwrap_or(Size::Rationals), after_name),
             None => return Ok(false),
         };
         // Magma's `R.1` and Sage's `R.0` are the variable.
@@ -348,7 +331,7 @@ impl<'a> Lexer<'a> {
         if call.is_some() && !is_function {
             self.tokens.push(mark('*'));
         }
-        self.setting.allowance.spend(self.tokens.len(), 0, 0)?;
+        self.setting.algebra.allowance.spend(self.tokens.len(), 0, 0)?;
         self.skip_to(argument.unwrap_or(rest));
         Ok(true)
     }
@@ -364,7 +347,9 @@ impl<'a> Lexer<'a> {
     fn next(&mut self, first: char) -> Result<()> {
         let (start, c) = (self.at, plain(first));
         let may_be_name = c.is_alphabetic() || c == '_' || c == '[';
-        if may_be_name && (self.bound_name()? || self.field_argument()? || self.ring()?) {
+        if may_be_name
+            && (self.bound_name()? || self.field_argument()? || self.element()? || self.ring()?)
+        {
             return Ok(());
         }
         if self.rest().starts_with("Vecrev") {
@@ -400,6 +385,7 @@ impl<'a> Lexer<'a> {
             Some(Token::Symbol('='))
         } else if self.eat("$.1") {
             // Magma's name for an unnamed variable.
+            self.setting.has_unnamed_variable = true;
             Some(Token::Letter('x'))
         } else {
             self.at += first.len_utf8();

@@ -1,32 +1,30 @@
 //! Curves from text: equations, polynomials, lists and the code of other systems.
 //! Nothing that is typed is dropped; what cannot be read is an error that points at its place.
 
+mod algebra;
+mod descriptions;
 mod expression;
+mod fields;
 mod item;
 mod lexer;
 mod names;
 pub mod script;
 mod setting;
+mod token;
 
-use crate::curve::Equation;
-use crate::curve::rational::Polynomial;
-use crate::runtime::error::{ErrorKind, Result, fail};
+use crate::curve::{AnyEquation, rational};
+use crate::runtime::error::{Error, ErrorKind, Result, fail};
 use crate::runtime::limits::MAX_TEXT_BYTES;
+use algebra::Polynomial;
 use expression::{Letters, Parser};
 use item::{Item, Pair, from_coefficients};
-use lexer::{Spanned, Token, error_at};
+use lexer::error_at;
 use setting::Setting;
+use token::{Spanned, Token};
 
 pub use lexer::plain as plain_character;
 
 impl Parser<'_> {
-    fn expect_end(&self) -> Result<()> {
-        match self.peek() {
-            Token::End => Ok(()),
-            _ => Err(self.error(self.next, "unexpected text")),
-        }
-    }
-
     /// One item, `(f, h)` or `f, h`.
     fn whole_curve(&mut self) -> Result<Pair> {
         let first = self.peek();
@@ -49,7 +47,7 @@ impl Parser<'_> {
             item = Item::List(vec![item, self.item()?]);
         }
         self.expect_end()?;
-        let curve = item.curve(&mut self.setting.allowance);
+        let curve = item.curve(&mut self.setting.algebra);
         self.locate(0, curve)
     }
 }
@@ -92,27 +90,70 @@ fn check_length(text: &str) -> Result<()> {
     Ok(())
 }
 
-pub fn equation(text: &str) -> Result<Equation> {
+fn pair(text: &str, tokens: &[Spanned], setting: &mut Setting) -> Result<Pair> {
+    let mut attempts = choices_of_letters(text, tokens)?
+        .into_iter()
+        .map(|letters| Parser::new(text, tokens, letters, setting).whole_curve());
+    let first = attempts.next().expect("there is always a choice");
+    first.or_else(|error| attempts.find_map(Result::ok).ok_or(error))
+}
+
+fn read(text: &str, setting: &mut Setting) -> Result<AnyEquation> {
+    let mut tokens = script::curve_tokens(text, setting)?;
+    fields::read_polynomial_residues(&mut tokens, setting)?;
+    if setting.lacks_modulus()
+        && tokens.iter().any(|token| matches!(token.0, Token::Generator | Token::Element))
+    {
+        fail!(Parse, "{}", fields::MODULUS_NEEDED);
+    }
+    fields::open(text, setting)?;
+    let characteristic = setting.characteristic;
+    let mut curve = pair(text, &tokens, setting)?;
+    if setting.declared.is_some() && setting.characteristic != characteristic {
+        // PARI's `Mod(1, p)` has put the field that was read over Q over F_p.
+        fields::open(text, setting)?;
+        curve = pair(text, &tokens, setting)?;
+    }
+    fields::equation(curve, setting)
+}
+
+pub fn equation(text: &str) -> Result<AnyEquation> {
     check_length(text)?;
     let mut setting = Setting::new();
-    let tokens = script::curve_tokens(text, &mut setting)?;
-    let mut attempts = choices_of_letters(text, &tokens)?
-        .into_iter()
-        .map(|letters| Parser::new(text, &tokens, letters, &mut setting).whole_curve());
-    let first = attempts.next().expect("there is always a choice");
-    let (f, h) = first.or_else(|error| attempts.find_map(Result::ok).ok_or(error))?;
-    let equation = match setting.characteristic {
-        0 => Equation::new(f, h)?,
-        p => Equation::over_prime_field(&f, &h, p)?,
-    };
-    if let Some(claimed) = setting.genus.filter(|&claimed| claimed != equation.genus) {
+    let equation = read(text, &mut setting).map_err(|error| {
+        let is_stray = ["unexpected variable", "not exact"]
+            .iter()
+            .any(|words| error.to_string().contains(words));
+        match is_stray && setting.lacks_modulus() {
+            true => Error::new(
+                error.kind(),
+                format!("{error}\nIf that is the generator, {}", fields::MODULUS_NEEDED),
+            ),
+            false => error,
+        }
+    })?;
+    if let Some(claimed) = setting.genus.filter(|&claimed| claimed != equation.genus()) {
         fail!(
             InvalidCurve,
             "the text asks for genus {claimed}, but the equation has genus {}",
-            equation.genus
+            equation.genus()
         );
     }
     Ok(equation)
+}
+
+/// A curve over Q or F_p.
+#[cfg(test)]
+pub fn integral(text: &str) -> std::sync::Arc<crate::curve::Equation> {
+    equation(text).unwrap().integral("a test").unwrap().clone()
+}
+
+/// A polynomial in any one letter.
+pub fn polynomial(text: &str) -> Result<rational::Polynomial> {
+    check_length(text)?;
+    let mut setting = Setting::new();
+    let tokens = lexer::tokens(text, 0..text.len(), &mut Default::default(), &mut setting)?;
+    fields::in_one_letter(text, &tokens, &mut setting)
 }
 
 fn coefficient(text: &str, setting: &mut Setting) -> Result<Polynomial> {
@@ -134,20 +175,20 @@ fn coefficient(text: &str, setting: &mut Setting) -> Result<Polynomial> {
 }
 
 /// From the ascending coefficients of f and h, each an integer or a fraction in text.
-pub fn coefficients(f: &[String], h: &[String]) -> Result<Equation> {
+pub fn coefficients(f: &[String], h: &[String]) -> Result<AnyEquation> {
     let mut setting = Setting::new();
     let mut read = |texts: &[String]| {
         let values =
             texts.iter().map(|text| coefficient(text, &mut setting)).collect::<Result<Vec<_>>>()?;
-        from_coefficients(&values, &mut setting.allowance)
+        from_coefficients(&values, &mut setting.algebra)
     };
-    Equation::new(read(f)?, read(h)?)
+    fields::equation((read(f)?, read(h)?), &setting)
 }
 
 /// From one list of such numbers: ascending coefficients, or five a-invariants.
-pub fn list(numbers: &[&str]) -> Result<Equation> {
+pub fn list(numbers: &[&str]) -> Result<AnyEquation> {
     let mut setting = Setting::new();
     let items = numbers.iter().map(|text| coefficient(text, &mut setting).map(Item::Polynomial));
-    let (f, h) = Item::List(items.collect::<Result<_>>()?).curve(&mut setting.allowance)?;
-    Equation::new(f, h)
+    let pair = Item::List(items.collect::<Result<_>>()?).curve(&mut setting.algebra)?;
+    fields::equation(pair, &setting)
 }

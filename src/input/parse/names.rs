@@ -1,7 +1,18 @@
 //! The ways to name a field, a ring of polynomials and its variable.
 
-/// The size of a field, or `None` for Q.
-pub type Size = Option<u64>;
+use crate::arith::primes::is_prime;
+
+/// A field, as far as its name tells.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Size {
+    Rationals,
+    /// The finite field with so many elements.
+    Finite(u64),
+    /// The integers modulo a number that is not prime.
+    NoField(u64),
+    /// The field with a generator that the text has described.
+    Declared,
+}
 
 /// What earlier statements have given names to.
 pub trait Scope {
@@ -16,11 +27,11 @@ pub struct AnyName;
 
 impl Scope for AnyName {
     fn field(&mut self, _: &str) -> Option<Size> {
-        Some(None)
+        Some(Size::Rationals)
     }
 
     fn ring(&mut self, _: &str) -> Option<Size> {
-        Some(None)
+        Some(Size::Rationals)
     }
 
     fn number(&mut self, _: &str) -> Option<u64> {
@@ -60,6 +71,9 @@ const PRIME_FIELDS: [(&str, &str); 15] = [
     ("F_", ""),
     ("\\mathbb{F}_{", "}"),
 ];
+
+/// Those with one of these words are fields only for a prime. The others also name F_q.
+const RESIDUE_WORDS: [&str; 4] = ["mod", "Integer", "Residue", "characteristic"];
 
 /// The functions that make a ring of polynomials from a field.
 const RING_MAKERS: [&str; 3] = ["PolynomialRing (", "PolynomialAlgebra (", "polynomial_ring ("];
@@ -115,14 +129,17 @@ pub fn leading_literal_field<'a>(text: &'a str, scope: &mut dyn Scope) -> Option
     let ends_word = |rest: &&str| !rest.starts_with(|c: char| is_name_part(c) || c == '(');
     if let Some(rest) = RATIONALS.iter().find_map(|name| after_phrase(text, name).filter(ends_word))
     {
-        return Some((None, rest));
+        return Some((Size::Rationals, rest));
     }
     PRIME_FIELDS.iter().find_map(|(before, after)| {
         let inside = after_phrase(text, before)?;
         let (size, rest) =
             if after.is_empty() { leading_number(inside)? } else { leading_size(inside, scope)? };
         let rest = if after.is_empty() { rest } else { after_phrase(rest, after)? };
-        (!rest.starts_with('^')).then_some((Some(size), rest))
+        let takes_powers = !RESIDUE_WORDS.iter().any(|word| before.contains(word));
+        let is_field = takes_powers || size >> 62 == 0 && is_prime(size);
+        let size = if is_field { Size::Finite(size) } else { Size::NoField(size) };
+        (!rest.starts_with('^')).then_some((size, rest))
     })
 }
 
@@ -171,7 +188,7 @@ pub fn variable(text: &str, scope: &mut dyn Scope) -> Option<Size> {
             .filter_map(|call| after_phrase(text, call))
             .any(is_end)
     {
-        return Some(None);
+        return Some(Size::Rationals);
     }
     let ring =
         [".gen()", ".gen(0)", ".0", ".1"].iter().find_map(|suffix| text.strip_suffix(suffix));

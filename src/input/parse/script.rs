@@ -3,15 +3,20 @@
 //! A text is some statements, ended by semicolons or by new lines. A statement declares a field, a
 //! ring or a variable, assigns to a name, or is the curve itself. A name stands for the tokens assigned to it.
 
-use super::lexer::{self, Binding, Bindings, Meaning, Spanned, Token, error_at};
+use super::descriptions::{Description, leading_description};
+use super::lexer::{self, Binding, Bindings, Meaning, error_at};
 use super::names::{
     self, AnyName, Size, after_phrase, is_name_part, leading_field, leading_literal_field,
     leading_name, leading_number, leading_ring, leading_size,
 };
-use super::setting::Setting;
-use crate::runtime::error::{Error, ErrorKind, Result};
+use super::setting::{Declared, Setting};
+use super::token::{Spanned, Token};
+use crate::arith::primes::is_prime;
+use crate::runtime::error::{Error, ErrorKind, Result, fail};
 use crate::runtime::limits::MAX_NESTING;
 use std::ops::Range;
+
+const UNKNOWN_FIELD: &str = "this field cannot be read; write the rational field as Q, and the others as GF(p), GF(p)[a]/(m) or Q[a]/(m)";
 
 const PROMPTS: [&str; 7] = ["sage:", "magma:", "gp:", "oscar:", "julia>", "gp >", ">"];
 
@@ -106,6 +111,17 @@ pub fn declares_ring(statement: &str) -> bool {
         && (is_ring || generators(statement).is_some() || makes_one && !value.contains(['!', '[']))
 }
 
+/// The description of a field with a generator, if that is all of `value`.
+fn described<'a>(value: &'a str, scope: &mut dyn names::Scope) -> Option<Description<'a>> {
+    let (description, rest) = leading_description(value, scope)?;
+    rest.trim().is_empty().then_some(description)
+}
+
+/// Whether all of a text is such a description.
+pub fn describes_field(text: &str) -> bool {
+    described(text, &mut AnyName).is_some()
+}
+
 /// Whether a statement only prepares for curves: it declares a field, a ring or a variable, or imports.
 pub fn is_setting(statement: &str) -> bool {
     let statement = without_prompt(statement).trim_end_matches([';', ' ']);
@@ -113,7 +129,7 @@ pub fn is_setting(statement: &str) -> bool {
         leading_literal_field(value, &mut AnyName).is_some_and(|(_, rest)| rest.trim().is_empty())
     };
     match assignment(statement) {
-        Some((_, value)) => is_field(value) || declares_ring(statement),
+        Some((_, value)) => is_field(value) || declares_ring(statement) || describes_field(value),
         None => {
             statement.starts_with("var(") && statement.ends_with("')")
                 || ["from sage.all import *", "using Oscar"].contains(&statement)
@@ -165,7 +181,8 @@ pub fn assignment(statement: &str) -> Option<(&str, &str)> {
     let first = value.split([';', '\n']).next().unwrap_or(value);
     if is_plain
         && (names::variable(first, &mut AnyName).is_some()
-            || first.trim_start().starts_with("polygen("))
+            || first.trim_start().starts_with("polygen(")
+            || describes_field(first))
     {
         return Some((name, value));
     }
@@ -188,6 +205,8 @@ struct Script<'a> {
     bindings: Bindings,
     /// The field of the rings that have been declared.
     field_of_rings: Option<Size>,
+    /// The variables that were last declared over a smaller field than the one with a generator.
+    lesser_variables: Vec<char>,
 }
 
 impl<'a> Script<'a> {
@@ -201,14 +220,88 @@ impl<'a> Script<'a> {
         error_at(self.text, self.span(part).start, ErrorKind::Parse, message)
     }
 
+    /// The tokens of a^2 - d. Sage and Magma differ on the generator unless d is squarefree.
+    fn quadratic_modulus(&self, d: &str) -> Result<Vec<Spanned>> {
+        let is_squarefree = |d: &i32| {
+            (2..=d.unsigned_abs().isqrt()).all(|q| !d.unsigned_abs().is_multiple_of(q * q))
+        };
+        let Some(number) = d.parse().ok().filter(is_squarefree) else {
+            return Err(
+                self.error(d, "QuadraticField needs a small squarefree integer; use NumberField")
+            );
+        };
+        let tokens = [
+            Token::Letter('x'),
+            Token::Symbol('^'),
+            Token::Number(2.into()),
+            Token::Symbol('-'),
+            Token::Number(number.into()),
+        ];
+        Ok(tokens.map(|token| (token, self.span(d).start)).into())
+    }
+
+    fn modulus(&mut self, description: &Description<'a>, modulus: &'a str) -> Result<Vec<Spanned>> {
+        if description.is_quadratic {
+            return self.quadratic_modulus(modulus);
+        }
+        let had_unnamed_variable = self.setting.has_unnamed_variable;
+        let generator = description.generator.filter(|_| description.is_quotient);
+        // For as long as the modulus is read, the generator is its variable.
+        let bound = self.bindings.0.len();
+        if let Some(name) = generator.filter(|name| name.len() > 1) {
+            self.bind_token(name, Token::Letter('x'));
+        }
+        let tokens =
+            lexer::tokens(self.text, self.span(modulus), &mut self.bindings, self.setting)?;
+        self.bindings.0.truncate(bound);
+        self.setting.has_unnamed_variable = had_unnamed_variable;
+        for (token, at) in &tokens {
+            if let (Token::Letter(c), Some(name)) =
+                (token, generator.filter(|name| name.len() == 1))
+                && !name.starts_with(*c)
+            {
+                let message =
+                    format!("unknown letter {c}: the modulus must be a polynomial in {name}");
+                return Err(error_at(self.text, *at, ErrorKind::Parse, &message));
+            }
+        }
+        Ok(tokens)
+    }
+
+    /// Takes in a field with a generator, which may be named outside its description.
+    fn extend(&mut self, description: Description<'a>, generator: Option<&'a str>) -> Result<()> {
+        match description.base {
+            Some(Size::Finite(p) | Size::NoField(p)) => self.setting.name_characteristic(p)?,
+            Some(Size::Declared) => fail!(
+                Unsupported,
+                "a tower of fields cannot be read; give its field over Q or GF(p)"
+            ),
+            _ => {}
+        }
+        let degree = description.order.map(|order| self.setting.name_order(order)).transpose()?;
+        let modulus =
+            description.modulus.map(|text| self.modulus(&description, text)).transpose()?;
+        let generator = generator.or(description.generator);
+        if let Some(name) = generator.filter(|name| name.len() > 1) {
+            self.bind_token(name, Token::Generator);
+        }
+        let letter = generator.filter(|name| name.len() == 1).and_then(|name| name.chars().next());
+        let is_over_rationals = description.base == Some(Size::Rationals);
+        self.setting.declare(Declared { degree, modulus, letter, is_over_rationals })
+    }
+
     /// Reads the field after the word "over", and returns the rest.
     fn field(&mut self, words: &'a str) -> Result<&'a str> {
-        let Some((size, rest)) =
-            leading_field(after_phrase(words, "the ").unwrap_or(words), &mut self.bindings)
-        else {
-            return Err(self
-                .error(words, "only curves over the rational field or a prime field can be read"));
+        let words = after_phrase(words, "the ").unwrap_or(words);
+        if let Some((description, rest)) = leading_description(words, &mut self.bindings) {
+            self.extend(description, None)?;
+            self.lesser_variables.clear();
+            return self.setting.name_field(Size::Declared).map(|()| rest);
+        }
+        let Some((size, rest)) = leading_field(words, &mut self.bindings) else {
+            return Err(self.error(words, UNKNOWN_FIELD));
         };
+        self.lesser_variables.clear();
         self.setting.name_field(size)?;
         Ok(rest)
     }
@@ -231,19 +324,16 @@ impl<'a> Script<'a> {
             }
             let opening =
                 ["defined by", "with equation"].iter().find_map(|words| after_phrase(rest, words));
-            rest = opening.ok_or_else(|| {
-                self.error(
-                    rest,
-                    "expected \"defined by\" after the rational field or a prime field",
-                )
-            })?;
+            rest = opening
+                .ok_or_else(|| self.error(rest, "expected \"defined by\" after the field"))?;
         }
         let Some(over) = rest.to_ascii_lowercase().find("over") else { return Ok(rest) };
         match self.field(&rest[over + "over".len()..])?.trim() {
             "" => Ok(&rest[..over]),
-            more => {
-                Err(self.error(more, "unexpected text after the rational field or a prime field"))
+            more if after_phrase(more, "over").is_some() => {
+                Err(self.error(more, "the field is given twice"))
             }
+            more => Err(self.error(more, "unexpected text after the field")),
         }
     }
 
@@ -261,18 +351,33 @@ impl<'a> Script<'a> {
         });
     }
 
+    fn bind_token(&mut self, name: &str, token: Token) {
+        let is_function = token != Token::Generator;
+        let tokens = vec![(token, self.span(name).start)];
+        self.bind(name, Meaning::Value { tokens, is_function, size: None }, true);
+    }
+
     /// Takes in the field of a ring that is declared, and the name of its variable.
     fn declare(&mut self, statement: &str, field: Size, variable: Option<&'a str>) -> Result<()> {
-        if self.field_of_rings.replace(field).is_some_and(|earlier| earlier != field) {
+        if self
+            .field_of_rings
+            .replace(field)
+            .is_some_and(|earlier| ![earlier, Size::Declared].contains(&field))
+        {
             return Err(self.error(statement, "the text declares rings over two fields"));
         }
         self.setting.is_code = true;
         // A name of one letter is a variable anyway.
         if let Some((name, "")) = variable.and_then(leading_name).filter(|(name, _)| name.len() > 1)
         {
-            let tokens = vec![(Token::Letter('x'), self.span(name).start)];
-            self.bind(name, Meaning::Value { tokens, is_function: true, size: None }, true);
+            self.bind_token(name, Token::Letter('x'));
         }
+        let letter = variable.filter(|name| name.len() == 1).and_then(|name| name.chars().next());
+        let letter = letter.unwrap_or('x');
+        self.lesser_variables.retain(|&other| other != letter);
+        let is_lesser = field == Size::Rationals
+            || matches!(field, Size::Finite(p) if p >> 62 == 0 && is_prime(p));
+        self.lesser_variables.extend(is_lesser.then_some(letter));
         self.setting.name_field(field)
     }
 
@@ -287,13 +392,23 @@ impl<'a> Script<'a> {
             self.bind(name, Meaning::Ring(field), true);
         } else if let Some(field) = names::variable(value, &mut self.bindings) {
             self.declare(statement, field, Some(name))?;
+        } else if let Some(description) = described(value, &mut self.bindings) {
+            // PARI has a name for the generator, and none for the field.
+            let is_generator = after_phrase(value, "ffgen").is_some();
+            self.extend(
+                description,
+                if is_generator { Some(name) } else { generators(statement) },
+            )?;
+            self.setting.is_code = true;
+            if !is_generator {
+                self.bind(name, Meaning::Field(Size::Declared), true);
+            }
         } else if let Some((field, _)) =
             leading_field(value, &mut self.bindings).filter(|(_, rest)| is_all(rest))
         {
-            self.bind(name, Meaning::Field(field), field.is_none());
+            self.bind(name, Meaning::Field(field), field == Size::Rationals);
         } else if declares_ring(statement) {
-            return Err(self
-                .error(value, "only curves over the rational field or a prime field can be read"));
+            return Err(self.error(value, UNKNOWN_FIELD));
         } else {
             let tokens = self.tokens_of(value)?;
             let size = leading_size(value, &mut self.bindings)
@@ -308,6 +423,34 @@ impl<'a> Script<'a> {
             self.bind(name, Meaning::Value { tokens, is_function, size }, false);
         }
         Ok(None)
+    }
+
+    /// Tells the generator from the variables, and checks that the curve is over its field.
+    fn mark_generator(&self, tokens: &mut [Spanned]) -> Result<()> {
+        let Some(declared) = &self.setting.declared else { return Ok(()) };
+        if self.setting.has_unnamed_variable {
+            fail!(
+                Parse,
+                "$.1 could be the variable or the generator of the field; give both a name"
+            );
+        }
+        for (token, _) in &mut *tokens {
+            if declared.letter.is_some_and(|letter| *token == Token::Letter(letter)) {
+                *token = Token::Generator;
+            }
+        }
+        let has = |test: &dyn Fn(&Token) -> bool| tokens.iter().any(|(token, _)| test(token));
+        let is_lesser =
+            has(&|token| matches!(token, Token::Letter(c) if self.lesser_variables.contains(c)));
+        if !has(&|token| matches!(token, Token::Generator | Token::Element))
+            && (is_lesser || !self.setting.is_declared_used)
+        {
+            fail!(
+                Parse,
+                "the field with a generator is no part of the curve; declare the variable over it, or end the curve with \"over\" and its name"
+            );
+        }
+        Ok(())
     }
 
     /// The curve of a text that only assigns: f and h if those are left, or else the last value.
@@ -331,7 +474,13 @@ impl<'a> Script<'a> {
 
 /// The tokens of the one curve in a text, ending in [`Token::End`].
 pub fn curve_tokens(text: &str, setting: &mut Setting) -> Result<Vec<Spanned>> {
-    let mut script = Script { text, setting, bindings: Bindings::default(), field_of_rings: None };
+    let mut script = Script {
+        text,
+        setting,
+        bindings: Bindings::default(),
+        field_of_rings: None,
+        lesser_variables: Vec::new(),
+    };
     let mut curve = None;
     for statement in statements(text) {
         if script.bindings.0.len() > MAX_NESTING {
@@ -351,6 +500,7 @@ pub fn curve_tokens(text: &str, setting: &mut Setting) -> Result<Vec<Spanned>> {
             format!("{} is no part of the curve, and a text holds one curve", unused.name);
         return Err(error_at(text, unused.at, ErrorKind::Parse, &message));
     }
+    script.mark_generator(&mut tokens)?;
     tokens.push((Token::End, text.trim_end().trim_end_matches(';').len()));
     Ok(tokens)
 }
