@@ -133,6 +133,29 @@ static void l_function(void) {
   hw_task_free(task), hw_hints_free(hints), hw_curve_free(curve);
 }
 
+/* y^2 = x^3 + ax + 1 over Q(i) has one row at the norm 9. */
+static void other_fields(hw_quantity *traces) {
+  const char *file = "m,eqn\na^2+1,x^3+a*x+1\n", *a1[] = {"0"};
+  hw_list *list;
+  hw_curve *curve, *reduced, *none;
+  hw_task *task, *alone;
+  hw_rows *rows, *row;
+  CHECK(!hw_list_read_over_fields(file, strlen(file), NULL, "m", &list) && !hw_list_curve(list, 0, &curve));
+  CHECK(hw_curve_modulus_degree(curve) == 2 && !hw_curve_characteristic(curve));
+  CHECK(!hw_task_range(curve, traces, 9, 9, NULL, &task) && !hw_task_rows(task, &rows));
+  CHECK(hw_rows_keys(rows)[0] == 9 && hw_rows_ideal_prime(rows, 0) == 3 && hw_rows_ideal_degree(rows, 0) == 2);
+  CHECK(hw_rows_ideal(rows, 0)[0] == 1 && !hw_rows_ideal(rows, 1));
+  CHECK(hw_curve_modulo(curve, "5", &none) == HW_NOT_PRIME && !hw_curve_modulo(curve, "3", &reduced));
+  CHECK(!hw_task_prime(reduced, traces, 3, NULL, &alone) && !hw_task_rows(alone, &row));
+  CHECK(hw_rows_values(row)[0] == hw_rows_values(rows)[0] && !hw_rows_ideal_degree(row, 0));
+  hw_rows_free(rows), hw_rows_free(row);
+  CHECK(!hw_count_points_over(3, 2, a1, 1, 2, &rows) && hw_rows_values(rows)[0] == 81 + 1 + 18);
+  hw_rows_free(rows);
+  CHECK(!hw_curve_index_primes(curve, 0, 100, &rows) && !hw_rows_count(rows));
+  hw_rows_free(rows), hw_task_free(task), hw_task_free(alone), hw_list_free(list);
+  hw_curve_free(curve), hw_curve_free(reduced);
+}
+
 int main(void) {
   hw_quantity *traces;
   CHECK(hw_quantity_new("trace", &traces) == HW_INVALID_ARGUMENT && !hw_quantity_name(-1));
@@ -143,6 +166,7 @@ int main(void) {
   pieces(traces);
   group_and_bad_prime();
   l_function();
+  other_fields(traces);
   hw_quantity_free(traces);
   puts("ok");
   return 0;

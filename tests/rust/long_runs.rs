@@ -47,6 +47,7 @@ fn killed_runs_end_with_the_same_bytes() {
     );
     survives_kills(&["sato-tate", "x^6+x+1", "2^17", "--format=json"], 3);
     survives_kills(&["traces", "x^5+x+3", "2^24..2^24+4000"], 4);
+    survives_kills(&["lpolys", "x^5+a*x+1 over Q[a]/(a^2+2)", "2^16"], 6);
 }
 
 #[test]
