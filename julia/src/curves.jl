@@ -19,7 +19,8 @@ text_of(curve::Handle) = unsafe_string(@ccall library.hw_curve_text(curve::Handl
     Curve(text)
     Curve(f, h = Int[])
 
-A smooth curve y^2 + h(x) y = f(x), from text such as `"x^5 - x + 1"` or from the ascending
+A smooth curve y^2 + h(x) y = f(x), from text such as `"x^5 - x + 1"`,
+`"x^5 + a over GF(3)[a]/(a^2+1)"` or `"x^5 + a over Q[a]/(a^2+1)"`, or from the ascending
 coefficients of f and h, which are integers or rationals of any size. Two curves are equal if their
 equations are, once denominators are cleared.
 """
@@ -79,7 +80,8 @@ end
 
 "The ascending coefficients `(f, h)` of y^2 + h(x) y = f(x), with denominators cleared."
 function curve_coefficients(C::Curve)
-    f, h, _ = parts(C)
+    f, h, field = parts(C)
+    occursin("[a]", field) && throw(ArgumentError("the coefficients of $C are not integers"))
     (f = coefficients_in(f), h = coefficients_in(h))
 end
 
@@ -105,16 +107,19 @@ function outcome(compute, place::String, return_errors::Bool)
 end
 
 """
-    read_curves(path; column = nothing, return_errors = false)
+    read_curves(path; column = nothing, field_column = nothing, return_errors = false)
 
 The pairs `label => curve` of a file: a list, a table, a script or a download from the LMFDB.
-`column` is the header or the number of the column with the curves. With `return_errors`, an entry
+`column` is the header or the number of the column with the curves, and `field_column` that of one with
+the polynomial of each number field. With `return_errors`, an entry
 that is no curve has its `HasseWittError` in place of one.
 """
-function read_curves(path::AbstractString; column = nothing, return_errors::Bool = false)
+function read_curves(path::AbstractString; column = nothing, field_column = nothing,
+        return_errors::Bool = false)
     bytes, name = read(path), column === nothing ? C_NULL : string(column)
-    list = created(out -> @ccall library.hw_list_read(bytes::Ptr{UInt8}, length(bytes)::Csize_t,
-        name::Cstring, out::Out)::Int32)
+    field = field_column === nothing ? C_NULL : string(field_column)
+    list = created(out -> @ccall library.hw_list_read_over_fields(bytes::Ptr{UInt8},
+        length(bytes)::Csize_t, name::Cstring, field::Cstring, out::Out)::Int32)
     using_up(list, free_list) do list
         note = unsafe_string(@ccall library.hw_list_note(list::Handle)::Cstring)
         isempty(note) || @info "$path: $note"

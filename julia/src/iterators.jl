@@ -140,10 +140,41 @@ function Base.iterate(results::Results, cursor::Cursor = begin_pass(results))
     lock(cursor.lock)
     try
         cursor.is_closed[] && throw(ArgumentError("the iterator has been closed"))
-        has_row(cursor, results.settings.progress) || return nothing
+        was_finished = cursor.is_finished
+        if !has_row(cursor, results.settings.progress)
+            was_finished || with_handle(curve -> report_left_out(curve, results.bounds...), results.curve)
+            return nothing
+        end
         cursor.taken += 1
         return (entry(results.kind, cursor.batch, cursor.taken, cursor.shape), cursor)
     finally
         unlock(cursor.lock)
+    end
+end
+
+struct ByIdeal{T,F}
+    results::Results{T,F}
+end
+
+"""
+    by_ideal(iterator)
+
+Over a number field, the keys of an iterator such as `lpolynomials(C, N)` are norms. This gives the
+same results with each `PrimeIdeal` as the key.
+"""
+function by_ideal(results::Results)
+    C = results.curve
+    modulus_degree(C) > 0 && characteristic(C) == 0 || throw(ArgumentError("$C is not over a number field"))
+    ByIdeal(results)
+end
+
+Base.IteratorSize(::Type{<:ByIdeal}) = Base.SizeUnknown()
+Base.eltype(::Type{<:ByIdeal{T}}) where {T} = Pair{PrimeIdeal,T}
+Base.close(all::ByIdeal) = close(all.results)
+
+function Base.iterate(all::ByIdeal{T}, cursor::Cursor = begin_pass(all.results)) where {T}
+    lock(cursor.lock) do
+        next = iterate(all.results, cursor)
+        next === nothing ? nothing : (Pair{PrimeIdeal,T}(cursor.batch.ideals[cursor.taken], next[1][2]), cursor)
     end
 end

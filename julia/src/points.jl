@@ -6,7 +6,10 @@ function completed(p::Integer, half::AbstractVector{<:Integer})
 end
 
 "All 2g + 1 coefficients of L_p(T) as `BigInt`, from the constant term 1 up."
-whole_lpolynomial(C::Curve, p; options...) = completed(prime(p), lpolynomial(BigInt, C, p; options...))
+whole_lpolynomial(C::Curve, p = own_prime(C); options...) =
+    completed(big(prime(p))^max(modulus_degree(C), 1), lpolynomial(BigInt, C, p; options...))
+
+whole_lpolynomial(C::Curve, P::PrimeIdeal; options...) = whole_lpolynomial(modulo(C, P); options...)
 
 whole_lpolynomial(C::Curve, primes::AbstractVector; options...) =
     Vector{BigInt}[whole_lpolynomial(C, p; options...) for p in primes]
@@ -33,30 +36,34 @@ function half_of(p::UInt64, list::AbstractVector{<:Integer}, genus)
         "in genus $(length(half)); say which with the keyword `genus`"))
 end
 
-function counts(p::UInt64, half::AbstractVector{<:Integer}, k)
+function counts(p::UInt64, half::AbstractVector{<:Integer}, k, field_degree = 1)
     texts = String[string(a) for a in half]
     degree = word(UInt32, k, "the degree of the field")
-    rows = created(out -> @ccall library.hw_count_points(p::UInt64, texts::Ptr{Cstring},
+    rows = created(out -> @ccall library.hw_count_points_over(p::UInt64, field_degree::UInt32, texts::Ptr{Cstring},
         length(texts)::Csize_t, degree::UInt32, out::Out)::Int32)
     in_any_size(values_of(Batch(rows), 1))::Vector{BigInt}
 end
 
-counts(C::Curve, p, k; options...) = counts(prime(p), lpolynomial(BigInt, C, p; options...), k)
+counts(C::Curve, p, k; options...) =
+    counts(prime(p), lpolynomial(BigInt, C, p; options...), k, max(modulus_degree(C), 1))
+
+counts(C::Curve, P::PrimeIdeal, k; options...) = counts(modulo(C, P), P.p, k; options...)
 
 """
     point_count(C, p, k = 1)
     point_count(p, coefficients, k = 1; genus)
 
 The number of points over F_(p^k), from a curve and a good prime, or from the a1, ..., ag of L_p(T).
+For a curve over F_q, p is the characteristic and the points are those over F_(q^k).
 With `genus`, the list may also be that of `euler_factor` or `whole_lpolynomial`.
 """
-point_count(C::Curve, p, k = 1; options...) = counts(C, p, k; options...)[1]
+point_count(C::Curve, p = own_prime(C), k = 1; options...) = counts(C, p, k; options...)[1]
 
 point_count(p::Real, coefficients, k = 1; genus = nothing) =
     counts(prime(p), half_of(prime(p), coefficients, genus), k)[1]
 
 "The order of the Jacobian over F_(p^k), from the same arguments as `point_count`."
-jacobian_order(C::Curve, p, k = 1; options...) = counts(C, p, k; options...)[2]
+jacobian_order(C::Curve, p = own_prime(C), k = 1; options...) = counts(C, p, k; options...)[2]
 
 jacobian_order(p::Real, coefficients, k = 1; genus = nothing) =
     counts(prime(p), half_of(prime(p), coefficients, genus), k)[2]

@@ -14,8 +14,10 @@ in_any_size(values) = values === missing ? missing : BigInt.(values)
 
 const Invariants = NamedTuple{(:p_rank, :a_number, :coefficients),Tuple{Int64,Int64,Vector{Int64}}}
 
-const MATRICES = Kind{Matrix{Int64}}("matrices")
-const TRACES = Kind{Int64}("traces")
+const MATRICES = Kind{Matrix{Int64}}("matrices", Narrowed{Int64}())
+const BIG_MATRICES = Kind{Matrix{BigInt}}("matrices", in_any_size)
+const TRACES = Kind{Int64}("traces", Narrowed{Int64}())
+const BIG_TRACES = Kind{BigInt}("traces", in_any_size)
 const INVARIANTS = Kind{Invariants}("invariants", values -> Invariants((values[1], values[2], values[3:end])))
 const LPOLYNOMIALS = Kind{Vector{Int128}}("lpolynomials", Narrowed{Int128}())
 const BIG_LPOLYNOMIALS = Kind{Vector{BigInt}}("lpolynomials", in_any_size)
@@ -27,20 +29,27 @@ const REDUCTION = Kind{Reduction}("reduction", values -> Reduction(ntuple(i -> v
 const DIRICHLET = Kind{Int64}("dirichlet", Narrowed{Int64}())
 const BIG_DIRICHLET = Kind{BigInt}("dirichlet", in_any_size)
 
-"W_p at a good prime below 2^50: entry (i, j) is the coefficient of x^(pi-j) in F^((p-1)/2)."
-hasse_witt_matrix(C::Curve, p; options...) = at(MATRICES, C, p; options...)
+"""
+    hasse_witt_matrix([BigInt,] C, p)
+
+W_p at a good prime below 2^50: entry (i, j) is the coefficient of x^(pi-j) in F^((p-1)/2).
+A curve over F_q needs no p, and the element sum c_i a^i is the number sum c_i p^i.
+"""
+hasse_witt_matrix(C::Curve, p = own_prime(C); options...) = at(MATRICES, C, p; options...)
+hasse_witt_matrix(::Type{BigInt}, C::Curve, p = own_prime(C); options...) = at(BIG_MATRICES, C, p; options...)
 
 "An iterator of `p => W_p` over the good primes up to `N`, or in `A:B`."
 hasse_witt_matrices(C, range; options...) = over(MATRICES, C, range; options...)
 
-"a_p = p + 1 - #C(F_p)."
-frobenius_trace(C::Curve, p; options...) = at(TRACES, C, p; options...)
+"a_p = p + 1 - #C(F_p), or the same over F_q. A first argument `BigInt` gives it in any size."
+frobenius_trace(C::Curve, p = own_prime(C); options...) = at(TRACES, C, p; options...)
+frobenius_trace(::Type{BigInt}, C::Curve, p = own_prime(C); options...) = at(BIG_TRACES, C, p; options...)
 
 "An iterator of `p => a_p`."
 frobenius_traces(C, range; options...) = over(TRACES, C, range; options...)
 
 "The `p_rank`, the `a_number` and the `coefficients` a1, ..., ag of L_p(T) mod p."
-invariants_at(C::Curve, p; options...) = at(INVARIANTS, C, p; options...)
+invariants_at(C::Curve, p = own_prime(C); options...) = at(INVARIANTS, C, p; options...)
 
 "An iterator of `p => invariants_at(C, p)`."
 invariants(C, range; options...) = over(INVARIANTS, C, range; options...)
@@ -50,8 +59,8 @@ invariants(C, range; options...) = over(INVARIANTS, C, range; options...)
 
 The exact a1, ..., ag of L_p(T) = 1 + a1 T + ..., as `Int128` or as `BigInt`.
 """
-lpolynomial(C::Curve, p; options...) = at(LPOLYNOMIALS, C, p; options...)
-lpolynomial(::Type{BigInt}, C::Curve, p; options...) = at(BIG_LPOLYNOMIALS, C, p; options...)
+lpolynomial(C::Curve, p = own_prime(C); options...) = at(LPOLYNOMIALS, C, p; options...)
+lpolynomial(::Type{BigInt}, C::Curve, p = own_prime(C); options...) = at(BIG_LPOLYNOMIALS, C, p; options...)
 
 """
     lpolynomials([BigInt,] C, range)

@@ -45,6 +45,12 @@ function at(kind::Kind, C::Curve, p; options...)
     result(kind, batch, 1, shape)
 end
 
+at(kind::Kind, C::Curve, P::PrimeIdeal; options...) = at(kind, reduced_for(kind, C, P), P.p; options...)
+
+# Any other quantity stays over the number field, where the library refuses it.
+reduced_for(kind::Kind, C::Curve, P::PrimeIdeal) =
+    kind.name in ("matrices", "traces", "invariants", "lpolynomials") ? modulo(C, P) : C
+
 at(kind::Kind{T}, C::Curve, primes::AbstractVector; options...) where {T} =
     T[at(kind, C, p; options...) for p in primes]
 
@@ -82,6 +88,7 @@ function over(kind::Kind{T}, curves::AbstractVector{Curve}, range; return_errors
             for (place, curve) in enumerate(handles)
                 wait_for(() -> task, settings.progress)
                 push!(tables, outcome("curve $place", return_errors) do
+                    report_left_out(curve, start, stop)
                     batch, own = Batch(created(out -> take_rows(task, out))), shape(quantity, curve)
                     Pair{Int64,T}[entry(kind, batch, i, own) for i in eachindex(batch.keys)]
                 end)

@@ -25,14 +25,15 @@ function only_result(take, task::Handle, settings::Settings)
     end
 end
 
-# Some rows: their keys, which of their values are known, and the words of their values.
+# Some rows: their keys, which of their values are known, the words of their values, and any ideals.
 struct Batch
     keys::Vector{Int64}
     is_known::Matrix{Bool}
     words::Array{Int64,3}
+    ideals::Vector{PrimeIdeal}
 end
 
-Batch() = Batch([], falses(0, 0), zeros(Int64, 1, 0, 0))
+Batch() = Batch([], falses(0, 0), zeros(Int64, 1, 0, 0), [])
 
 const ROW_UNKNOWN = 0x02
 
@@ -52,7 +53,8 @@ function Batch(rows::Handle)
         values = @ccall library.hw_rows_values(rows::Handle)::Ptr{Int64}
         Batch([unsafe_load(keys, i) for i in 1:count],
             [unsafe_load(flags, i) & ROW_UNKNOWN == 0 || is_known(rows, i, j) for j in 1:width, i in 1:count],
-            reshape([unsafe_load(values, i) for i in 1:words*width*count], words, width, count))
+            reshape([unsafe_load(values, i) for i in 1:words*width*count], words, width, count),
+            ideals_of(rows, count))
     end
 end
 

@@ -189,6 +189,31 @@ end
     @test sato_tate_group(C).group == "USp(4)"
 end
 
+@testset "other fields" begin
+    # Over F_9 a curve from F_3 has the points that it had over the extensions of even degree.
+    small, large = Curve("x^5 + 2x + 1"), Curve("x^5 + 2x + 1 over GF(3)[a]/(a^2+1)")
+    @test hasse_witt_matrix(large) == hasse_witt_matrix(small, 3)
+    @test (point_count(large), jacobian_order(large, 3, 2)) == (point_count(small, 3, 2), jacobian_order(small, 3, 4))
+    @test frobenius_trace(large) == 10 - point_count(large) && whole_lpolynomial(large)[end] == 81
+    @test hasse_witt_matrix(Curve("x^3 + a*x^2 + 1 over GF(3)[a]/(a^2+1)")) == fill(3, 1, 1)
+    @test occursin("needs a prime", message(() -> lpolynomial(small)))
+    huge = Curve("x^3 + x + 1 over GF(1000003^8)")
+    @test frobenius_trace(BigInt, huge) == big(1000003)^8 + 1 - point_count(Curve("x^3 + x + 1"), 1000003, 8)
+    @test occursin("BigInt", message(() -> frobenius_trace(huge)))
+
+    C = Curve("x^5 + a*x + 1 over Q[a]/(a^2+1)")
+    found = collect(by_ideal(lpolynomials(C, 50)))
+    @test last.(found) == last.(collect(lpolynomials(C, 50))) == [lpolynomial(C, P) for (P, _) in found]
+    @test lpolynomial(C, PrimeIdeal(13, [5, 1])) == lpolynomial(Curve("x^5 - 5x + 1"), 13)
+    @test first(last(found)) == PrimeIdeal(7, [1, 0, 1]) && deepcopy(C) == C
+    @test_throws HasseWittError euler_factor(C, PrimeIdeal(13, [5, 1]))
+    @test_logs (:warn, r"above 5") collect(frobenius_traces(Curve("x^3 + a over Q[a]/(a^2+25)"), 9))
+    mktemp() do path, _
+        write(path, "m,eqn\na^2+1,x^5+a*x+1\n")
+        @test last(only(read_curves(path; column = "eqn", field_column = "m"))) == C
+    end
+end
+
 @testset "the manual" begin
     page = read(joinpath(@__DIR__, "..", "..", "docs", "julia.md"), String)
     program = match(r"```julia\n(.*?)```"s, page)[1]
