@@ -10,6 +10,7 @@ CLI := target/release/hassewitt
 VENV := target/venv
 SOURCES := $(shell find src -name '*.rs' -o -name '*.c') build.rs cbindgen.toml Cargo.toml Cargo.lock
 GLUE := $(wildcard sage/src/hassewitt/*.*) setup.py pyproject.toml MANIFEST.in include/hassewitt.h
+SAGE_TESTS := tests/python/test_sage.py tests/python/test_fields.py tests/python/test_package.py
 NEED := scripts/need
 export PYTHON
 export CARGO_TARGET_DIR := target
@@ -114,7 +115,7 @@ target/sage/bin/sage:
 
 test-conda-sage: target/sage/bin/sage tools
 	SAGE=$< CARGO_TARGET_DIR="$$(pwd)/target/python" scripts/install-in-sage --quiet --force-reinstall --no-deps
-	PATH="$$(pwd)/target/sage/bin:$$PATH" python -m pytest -q -rs tests/python/test_sage.py tests/python/test_package.py tests/python/test_dask.py
+	PATH="$$(pwd)/target/sage/bin:$$PATH" python -m pytest -q -rs $(SAGE_TESTS) tests/python/test_dask.py
 
 # Built with Debian's own Cython 0.29, in an environment that sees Debian's Sage 9.5.
 test-debian-sage: tools
@@ -122,7 +123,7 @@ test-debian-sage: tools
 	/usr/bin/python3 -m venv --clear --system-site-packages target/debian
 	target/debian/bin/pip install --quiet pytest
 	CARGO_TARGET_DIR="$$(pwd)/target/python" target/debian/bin/pip install --quiet --no-build-isolation --no-deps .
-	target/debian/bin/python -m pytest -q tests/python/test_sage.py tests/python/test_package.py
+	target/debian/bin/python -m pytest -q $(SAGE_TESTS)
 
 test-aarch64:
 	@$(NEED) cc m4 aarch64
@@ -151,6 +152,7 @@ bench: $(CLI)
 	"$$PYTHON" benches/planner.py
 	"$$PYTHON" benches/memory.py
 	"$$PYTHON" benches/growth.py
+	"$$PYTHON" benches/fields.py
 
 FUZZ_SECONDS ?= 120
 fuzz: tools

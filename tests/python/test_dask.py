@@ -61,6 +61,8 @@ def test_a_range_survives_a_killed_worker(client):
         ("x^5-x", "euler", 0, 30000, 3),
         ("x^5-x", "reduction", 0, 3000, 3),
         ("[x^2+x,x^3+1]", "dirichlet", 0, 999, 3),
+        ("x^5+a*x+1 over Q[a]/(a^3-2)", "lpolynomials", 0, 2**16, 5),
+        ("x^5+a*x+1 over Q[a]/(a^2+1)", "matrices", 8, 10, 3),
     ],
 )
 def test_pieces_make_up_the_table(client, curve, quantity, start, N, pieces):

@@ -157,11 +157,10 @@ def test_symbolic_forms_of_a_curve():
 
 
 def test_other_fields_are_refused():
-    gaussian = sage("sage.rings.number_field.number_field", "NumberField")(x**2 + 1, "i")
-    for field in (GF(9, "a"), gaussian, sage("sage.rings.real_mpfr", "RR")):
-        for C in (field["x"]([1, 1, 0, 0, 0, 1]), [field(1), 1, 0, 1], Elliptic(field, [1, 0])):
-            with pytest.raises(ValueError, match="QQ or a prime field"):
-                hw.hasse_witt_matrix(C, 3)
+    field = sage("sage.rings.real_mpfr", "RR")
+    for C in (field["x"]([1, 1, 0, 0, 0, 1]), [field(1), 1, 0, 1], Elliptic(field, [1, 0])):
+        with pytest.raises(ValueError, match="must be over QQ"):
+            hw.hasse_witt_matrix(C, 3)
     reduced = (x**5 + 1).change_ring(GF(7))
     with pytest.raises(ValueError, match=r"GF\(7\)"):
         hw.hasse_witt_matrix(reduced, 11)
@@ -194,6 +193,7 @@ def test_the_sessions_in_the_docs():
     pages = (ROOT / "README.md").read_text() + (ROOT / "docs/sage.md").read_text()
     preparse = sage("sage.repl.preparse", "preparse")
     names = {"QQ": QQ, "GF": GF, "HyperellipticCurve": Hyperelliptic, "EllipticCurve": Elliptic}
+    names["NumberField"] = sage("sage.rings.number_field.number_field", "NumberField")
     names["Integer"] = sage("sage.rings.integer", "Integer")
     steps = re.findall(r"^sage: (.*)\n((?:(?!sage: |```).*\n)*)", pages, re.MULTILINE)
     for line, shown in steps:

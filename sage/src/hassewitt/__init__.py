@@ -1,4 +1,4 @@
-"""Hasse-Witt matrices, L-polynomials and L-functions of hyperelliptic curves over Q.
+"""Hasse-Witt matrices, L-polynomials and L-functions of hyperelliptic curves.
 
 Results are Sage objects where Sage is installed, and otherwise NumPy arrays and integers.
 
@@ -52,6 +52,7 @@ from ._compute import (
 )
 from ._core import version as _version
 from ._curve import Curve as Curve
+from ._fields import Ideal as Ideal
 from ._files import read_curves
 from ._l_function import (
     GroupEvidence,
@@ -65,15 +66,16 @@ from ._l_function import (
     trace_hash,
 )
 from ._points import jacobian_order, point_count
-from ._results import Invariants, Reduction, Table
+from ._results import IdealTable, Invariants, Reduction, Table
 from ._statistics import Distribution, SatoTate, sato_tate
 
 __version__ = _version
-# `Curve` is left out, so that `import *` does not hide Sage's own.
+# `Curve` and `Ideal` are left out, so that `import *` does not hide Sage's own.
 __all__ = [
     "BadPrime",
     "Distribution",
     "GroupEvidence",
+    "IdealTable",
     "Invariants",
     "LFunction",
     "LFunctionPlan",

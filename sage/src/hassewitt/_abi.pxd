@@ -28,10 +28,14 @@ cdef extern from "hassewitt.h" nogil:
     void hw_curve_free(hw_curve *)
     size_t hw_curve_genus(const hw_curve *)
     uint64_t hw_curve_characteristic(const hw_curve *)
+    size_t hw_curve_modulus_degree(const hw_curve *)
+    hw_status hw_curve_modulo(const hw_curve *, const char *, hw_curve **)
+    hw_status hw_curve_index_primes(const hw_curve *, uint64_t, uint64_t, hw_rows **)
     const char *hw_curve_text(const hw_curve *)
     hw_status hw_curve_is_good(const hw_curve *, uint64_t, int32_t *)
 
-    hw_status hw_list_read(const char *, size_t, const char *, hw_list **)
+    hw_status hw_list_read_over_fields(
+        const char *, size_t, const char *, const char *, hw_list **)
     const char *hw_list_note(const hw_list *)
     size_t hw_list_count(const hw_list *)
     size_t hw_list_line(const hw_list *, size_t)
@@ -79,7 +83,10 @@ cdef extern from "hassewitt.h" nogil:
     const int64_t *hw_rows_values(const hw_rows *)
     int32_t hw_rows_is_known(const hw_rows *, size_t, size_t)
     const char *hw_rows_text(const hw_rows *, size_t, size_t)
-    hw_status hw_count_points(uint64_t, const char **, size_t, uint32_t, hw_rows **)
+    hw_status hw_count_points_over(uint64_t, uint32_t, const char **, size_t, uint32_t, hw_rows **)
+    size_t hw_rows_ideal_degree(const hw_rows *, size_t)
+    uint64_t hw_rows_ideal_prime(const hw_rows *, size_t)
+    const uint64_t *hw_rows_ideal(const hw_rows *, size_t)
     void hw_rows_free(hw_rows *)
 
     void hw_sato_tate_free(hw_sato_tate *)

@@ -76,7 +76,7 @@ class LFunction:
             BadPrime(
                 key(p, as_numpy),
                 int(row[0]),
-                value("euler", p, row[2:], as_numpy, None),
+                value(curve, "euler", p, row[2:], as_numpy, None),
                 bool(row[1]),
             )
             for p, row in zip(block[0].tolist(), shaped(block, (2 + 2 * curve.genus,)))

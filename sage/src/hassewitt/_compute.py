@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import functools
+import itertools
+import logging
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
@@ -9,21 +12,29 @@ import numpy as np
 
 from . import _core
 from ._curve import Curve
+from ._fields import decoded
 from ._options import Options, described, settings, word
-from ._results import Table, joined, key, shaped, value
+from ._results import Table, ideal_key, key, shaped, table_of, value
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+_OVER_ANY_FIELD = ("matrices", "traces", "invariants", "lpolynomials")
+_LARGEST_END = 2**40
 
 
 def at(name: str, C: object, p: SupportsIndex | None, options: Options) -> Any:
     """The result at one prime."""
     curve, quantity = C if isinstance(C, Curve) else Curve(C), described(name, options)
-    prime = curve._prime(p)
-    handle = curve._lifted() if name == "frobenius" else curve._handle
+    ideal = curve._ideal(p) if curve._has_ideals else None
+    local = curve.modulo(p) if curve._has_ideals and name in _OVER_ANY_FIELD else curve
+    prime = local._prime(ideal.p if ideal else p)
+    handle = local._lifted() if name == "frobenius" else local._handle
     task, shape = _core.at_prime(handle, quantity, prime, settings(options)), quantity.shape(handle)
     entry = shaped(next(task), shape)[0] if shape else task.number()
-    return value(name, prime, entry, options.get("as_numpy", False), quantity.precision)
+    return value(
+        curve, name, ideal or prime, entry, options.get("as_numpy", False), quantity.precision
+    )
 
 
 def _task(
@@ -38,22 +49,34 @@ def tabulated(
 ) -> Table:
     """The table of some blocks of rows."""
     shape = quantity.shape(curve._handle)
-    keys, arrays = [np.empty(0, np.int64)], [np.empty((0, *shape), np.int64)]
-    for block in blocks:
-        keys.append(block[0])
-        arrays.append(shaped(block, shape))
-    as_numpy = options.get("as_numpy", False)
-    return Table(curve, quantity.name, joined(keys), joined(arrays), as_numpy, quantity.precision)
+    parts = [(np.empty(0, np.int64), np.empty((0, *shape), np.int64))]
+    parts += [(block[0], shaped(block, shape)) for block in blocks]
+    return table_of(curve, quantity.name, parts, options.get("as_numpy", False), quantity.precision)
+
+
+def report_left_out(curve: Curve, start: SupportsIndex, N: SupportsIndex) -> None:
+    """Warns of the primes of a number field that have no row, though they may be good."""
+    if curve._has_ideals and (primes := curve._handle.index_primes(int(start), int(N))):
+        logging.getLogger("hassewitt").warning(
+            "left out the primes above %s: "
+            "the index of Z[a] in the ring of integers is not prime to them",
+            ", ".join(map(str, primes)),
+        )
 
 
 def table(name: str, C: object, start: SupportsIndex, N: SupportsIndex, options: Options) -> Table:
     """All results of a range."""
     curve, quantity = Curve(C), described(name, options)
-    return tabulated(curve, quantity, _task(curve, quantity, start, N, options), options)
+    results = tabulated(curve, quantity, _task(curve, quantity, start, N, options), options)
+    report_left_out(curve, start, N)
+    return results
 
 
 def hasse_witt_matrix(C: object, p: SupportsIndex | None = None, **options: Unpack[Options]) -> Any:
-    """W_p over GF(p), at a good prime below 2^50. A curve over GF(p) needs no p.
+    """W_p over GF(p), at a good prime below 2^50. A curve over GF(q) needs no p.
+
+    Over GF(q) the matrix is over that field. Over a number field p is a prime ideal, and the matrix
+    is over its residue field. The same holds for the trace, the invariants and the L-polynomial.
 
     It is Sage's ``Cartier_matrix()``; Sage's ``Hasse_Witt()`` is its g-th power.
 
@@ -188,22 +211,32 @@ def iterate(
     """
     curve, kind = Curve(C), described(quantity, options)
     as_numpy, shape = options.get("as_numpy", False), kind.shape(curve._handle)
-    return (
-        (key(p, as_numpy), value(quantity, p, entry, as_numpy, kind.precision))
-        for block in _task(curve, kind, start, N, options)
-        for p, entry in zip(block[0].tolist(), shaped(block, shape))
-    )
+
+    def pair(numbers: Any, entry: Any) -> tuple[Any, Any]:
+        place = decoded(*numbers) if curve._has_ideals else numbers
+        name = ideal_key(curve, place, as_numpy) if curve._has_ideals else key(numbers, as_numpy)
+        return name, value(curve, quantity, place, entry, as_numpy, kind.precision)
+
+    def pairs(task: _core.Task) -> Iterator[tuple[Any, Any]]:
+        for block in task:
+            yield from map(pair, block[0].tolist(), shaped(block, shape))
+        report_left_out(curve, start, N)
+
+    return pairs(_task(curve, kind, start, N, options))
 
 
-def _read_all(curves: Iterable[object]) -> list[Curve | Exception]:
-    """Each curve over QQ, or why it is none."""
+def _read_all(curves: Iterable[object], has_range: bool) -> list[Curve | Exception]:
+    """Each curve, or why it is none. Those over finite fields are the ones that take no range."""
     if isinstance(curves, str):
         raise TypeError("expected a list of curves, not one string")
     read: list[Curve | Exception] = []
     for C in curves:
         try:
             curve = Curve(C)
-            curve._over_rationals()
+            if has_range:
+                curve._over_rationals()
+            elif not curve.characteristic:
+                raise TypeError("a curve that is not over a finite field needs a bound N")
             read.append(curve)
         except (TypeError, ValueError) as error:
             read.append(error)
@@ -221,9 +254,10 @@ def for_curves(
     curves: Iterable[object],
     return_errors: bool,
     compute: Callable[[list[Curve]], Iterable[object]],
+    has_range: bool = True,
 ) -> list[Any]:
     """The result of each curve, in order. ``compute`` is given those that could be read."""
-    read = _read_all(curves)
+    read = _read_all(curves, has_range)
     _raise_first(() if return_errors else read)
     computed = iter(list(compute([curve for curve in read if isinstance(curve, Curve)])))
     results = [next(computed) if isinstance(curve, Curve) else curve for curve in read]
@@ -231,9 +265,34 @@ def for_curves(
     return results
 
 
+def _census(curves: list[Curve], name: str, options: Options) -> Iterator[object]:
+    """The one result of each curve over a finite field, or its error."""
+    kind, as_numpy = described(name, options), options.get("as_numpy", False)
+    for p, group in itertools.groupby(curves, lambda curve: curve.characteristic):
+        alike = list(group)
+        if p > _LARGEST_END or name not in _OVER_ANY_FIELD:
+            yield from (_caught(functools.partial(at, name, curve, p, options)) for curve in alike)
+            continue
+        task = _core.over_list([curve._handle for curve in alike], kind, p, p, settings(options))
+        for curve in alike:
+            outcome = task.outcome()
+            if outcome is None or isinstance(outcome, Exception):
+                yield outcome
+            else:
+                entry = shaped(outcome, kind.shape(curve._handle))[0]
+                yield value(curve, name, p, entry, as_numpy, None)
+
+
+def _caught(compute: Callable[[], object]) -> object:
+    try:
+        return compute()
+    except (ValueError, NotImplementedError) as error:
+        return error
+
+
 def batch(
     curves: Iterable[object],
-    N: SupportsIndex,
+    N: SupportsIndex | None = None,
     quantity: str = "matrices",
     *,
     start: SupportsIndex = 0,
@@ -246,7 +305,16 @@ def batch(
 
     >>> [table[5] for table in batch(["x^3 - x", "x^7 - x + 1"], 100, "traces")]
     [-2, -2]
+
+    Curves over finite fields take no N, and each has its one result in place of a table.
+
+    >>> batch([f"x^3 + x + {c} over GF(3)[a]/(a^2+1)" for c in "01a"], quantity="traces")
+    [-6, -6, 3]
     """
+    if N is None:
+        return for_curves(
+            curves, return_errors, lambda good: _census(good, quantity, options), False
+        )
 
     def compute(good: list[Curve]) -> Iterable[Table | Exception]:
         kind, bounds = described(quantity, options), (word(start, "start"), word(N, "N"))
@@ -254,6 +322,7 @@ def batch(
         for curve in good:
             outcome = task.outcome()
             assert outcome is not None, "each curve has an outcome"
+            report_left_out(curve, start, N)
             yield (
                 outcome
                 if isinstance(outcome, Exception)

@@ -40,6 +40,26 @@ cdef class Handle:
     def characteristic(self):
         return hw_curve_characteristic(self.curve)
 
+    def modulus_degree(self):
+        return hw_curve_modulus_degree(self.curve)
+
+    def modulo(self, ideal):
+        """The text of the curve over the residue field."""
+        cdef Handle reduced = Handle(None)
+        text = c_string(ideal)
+        check(hw_curve_modulo(self.curve, text, &reduced.curve))
+        return reduced.text()
+
+    def index_primes(self, uint64_t start, uint64_t end):
+        cdef hw_rows *rows = NULL
+        with nogil:
+            status = hw_curve_index_primes(self.curve, start, end, &rows)
+        check(status)
+        try:
+            return [hw_rows_keys(rows)[i] for i in range(hw_rows_count(rows))]
+        finally:
+            hw_rows_free(rows)
+
     def text(self):
         return hw_curve_text(self.curve).decode()
 
@@ -49,12 +69,13 @@ cdef class Handle:
         return good != 0
 
 
-def read_list(bytes data, column):
+def read_list(bytes data, column, field_column):
     """The line, the label, and the curve's text or its error, for each entry, and the note."""
     cdef hw_list *entries = NULL
     cdef Handle curve
-    name = c_string(column or "")
-    check(hw_list_read(data, len(data), <char *>name if name else NULL, &entries))
+    name, field = c_string(column or ""), c_string(field_column or "")
+    check(hw_list_read_over_fields(
+        data, len(data), <char *>name if name else NULL, <char *>field if field else NULL, &entries))
     try:
         listed = []
         for i in range(hw_list_count(entries)):

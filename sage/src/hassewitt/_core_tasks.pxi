@@ -1,5 +1,18 @@
 # Computations, and the rows that they give.
 
+cdef object ideals(const hw_rows *rows):
+    """For each row the norm, p, and the number whose digits in base p are g without its top."""
+    cdef size_t i, j, count = hw_rows_count(rows)
+    keys = numpy.empty((count, 3), numpy.int64)
+    cdef uint64_t *key = <uint64_t *>address(keys)
+    for i in range(count):
+        key[0], key[1], key[2] = hw_rows_keys(rows)[i], hw_rows_ideal_prime(rows, i), 0
+        for j in reversed(range(hw_rows_ideal_degree(rows, i))):
+            key[2] = key[2] * key[1] + hw_rows_ideal(rows, i)[j]
+        key += 3
+    return keys
+
+
 cdef tuple block(hw_rows *rows):
     """The keys, which values are unknown, and the words of the values. It frees the rows."""
     try:
@@ -10,16 +23,17 @@ cdef tuple block(hw_rows *rows):
         for i in numpy.flatnonzero(flags & <int>HW_ROW_UNKNOWN).tolist():
             for j in range(shape[1]):
                 unknown[i, j] = not hw_rows_is_known(rows, i, j)
-        keys = copied(hw_rows_keys(rows), count, numpy.int64)
+        has_ideals = hw_rows_ideal_degree(rows, 0) > 0
+        keys = ideals(rows) if has_ideals else copied(hw_rows_keys(rows), count, numpy.int64)
         return keys, unknown, copied(hw_rows_values(rows), shape, numpy.int64)
     finally:
         hw_rows_free(rows)
 
 
-def count_points(uint64_t p, list coefficients, uint32_t k):
+def count_points(uint64_t p, uint32_t degree, list coefficients, uint32_t k):
     cdef hw_rows *rows = NULL
     cdef Strings texts = Strings(coefficients)
-    check(hw_count_points(p, texts.first, len(coefficients), k, &rows))
+    check(hw_count_points_over(p, degree, texts.first, len(coefficients), k, &rows))
     return block(rows)
 
 

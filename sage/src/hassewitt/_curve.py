@@ -5,7 +5,8 @@ from __future__ import annotations
 import functools
 from typing import Any, SupportsIndex
 
-from . import _core
+from . import _core, _fields
+from ._fields import Ideal, SageField
 from ._options import word
 from ._sources import Source, read
 
@@ -18,7 +19,7 @@ def _opened(source: Source, p: int) -> _core.Handle:
 
 
 class Curve:
-    """A smooth curve y^2 + h(x) y = f(x) over QQ or GF(p), read once.
+    """A smooth curve y^2 + h(x) y = f(x) over QQ, a finite field or a number field, read once.
 
     Every function takes one of these, or anything that makes one: a ``HyperellipticCurve``, an
     ``EllipticCurve``, a Jacobian, a plane curve of that shape, a polynomial f of Sage or PARI, a
@@ -32,8 +33,13 @@ class Curve:
     True
     """
 
+    #: The field of Sage that the curve came over. It is not pickled.
+    _given: SageField | None = None
+
     def __init__(self, C: object) -> None:
-        self._state: tuple[Source, int] = C._state if isinstance(C, Curve) else read(C)
+        source, p, field = (*C._state, C._given) if isinstance(C, Curve) else read(C)
+        self._state: tuple[Source, int] = source, p
+        self._given = field
         self._handle = C._handle if isinstance(C, Curve) else _opened(*self._state)
 
     @functools.cached_property
@@ -47,8 +53,46 @@ class Curve:
 
     @property
     def characteristic(self) -> int:
-        """p for a curve over GF(p), and 0 over QQ."""
+        """p for a curve over a finite field, and otherwise 0."""
         return self._state[1] or self._handle.characteristic()
+
+    @property
+    def _degree(self) -> int:
+        """That of the modulus of its field, or 0 over QQ and GF(p)."""
+        return self._handle.modulus_degree()
+
+    @property
+    def _has_ideals(self) -> bool:
+        return self._degree > 0 and not self.characteristic
+
+    def _field(self) -> SageField:
+        """Its field in Sage, if that has a generator."""
+        modulus = self._handle.text().rpartition("/")[2]
+        return self._given or _fields.of_modulus(self.characteristic, modulus)
+
+    def _ideal(self, P: Any) -> Ideal | None:
+        """The name of a prime ideal of its field, which may be Sage's; or None."""
+        if isinstance(P, tuple):
+            return Ideal(int(P[0]), tuple(map(int, P[1])))
+        if not hasattr(P, "number_field"):
+            return None
+        field = _fields.of_sage(P.number_field())
+        is_own = field is self._given if self._given else field.modulus == self._field().modulus
+        return field.name_of(P) if is_own else None
+
+    def modulo(self, P: object) -> Curve:
+        """The curve over the residue field of a good prime ideal of its number field.
+
+        >>> Curve("x^3 + a*x + 1 over Q[a]/(a^2+1)").modulo((5, (3, 1)))
+        Curve('[x^3+2*x+1]') over GF(5)
+        """
+        name = self._ideal(P) if self._has_ideals else None
+        if name is None:
+            raise ValueError(
+                f"{P} is not a prime ideal of the curve's number field, or is left out "
+                "since it divides the index of Z[a]"
+            )
+        return Curve(self._handle.modulo(f"{name.p}, Polrev({list(name.coefficients)})"))
 
     def is_good(self, p: SupportsIndex) -> bool:
         """Whether the equation stays a smooth curve of the same genus modulo the prime p."""
@@ -59,12 +103,16 @@ class Curve:
             raise TypeError("a curve over QQ needs a prime p")
         prime = word(self.characteristic if p is None else p, "p")
         if self.characteristic not in (0, prime):
-            raise ValueError(f"the curve is over GF({self.characteristic}), so p cannot be {p}")
+            raise ValueError(f"the curve is over {self._finite_field()}, so p cannot be {p}")
         return prime
 
+    def _finite_field(self) -> str:
+        return f"GF({self.characteristic}{f'^{self._degree}' if self._degree else ''})"
+
     def _over_rationals(self) -> _core.Handle:
+        """The handle, unless the curve is over a finite field."""
         if self.characteristic:
-            raise ValueError(f"a range needs a curve over QQ, not GF({self.characteristic})")
+            raise ValueError(f"a range needs a curve over QQ, not {self._finite_field()}")
         return self._handle
 
     def _lifted(self) -> _core.Handle:
@@ -96,5 +144,6 @@ class Curve:
         return hash(repr(self))
 
     def __repr__(self) -> str:
-        field = f" over GF({self.characteristic})" if self.characteristic else ""
+        is_prime_field = self.characteristic and not self._degree
+        field = f" over GF({self.characteristic})" if is_prime_field else ""
         return f"Curve({self._handle.text().removesuffix(field)!r}){field}"

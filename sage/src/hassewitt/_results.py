@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from . import _sage
 from ._curve import Curve
+from ._fields import Ideal, decoded
 
 if TYPE_CHECKING:
     from ._core import Block
@@ -69,8 +70,26 @@ def completed(p: int, numbers: list[int]) -> list[int]:
     return half + [p**i * c for i, c in enumerate(reversed(half[:-1]), 1)]
 
 
-def value(quantity: str, p: int, entry: Any, as_numpy: bool, precision: int | None) -> Any:
+def ideal_key(curve: Curve, ideal: Ideal, as_numpy: bool) -> Any:
+    """An ideal, as Sage's if results are Sage's."""
+    return ideal if as_numpy or not _sage.constructors() else curve._field().ideal(ideal)
+
+
+def value(
+    curve: Curve,
+    quantity: str,
+    place: int | Ideal,
+    entry: Any,
+    as_numpy: bool,
+    precision: int | None,
+) -> Any:
     """One entry of such an array as the user's object, or None if it is unknown."""
+    ideal = place if isinstance(place, Ideal) else None
+    p, q = (
+        (place.p, place.norm)
+        if isinstance(place, Ideal)
+        else (place, place ** (curve._degree or 1))
+    )
     if quantity == "reduction":
         return Reduction(*entry.tolist())
     if isinstance(entry, np.ma.MaskedArray) and np.ma.is_masked(entry):
@@ -78,6 +97,8 @@ def value(quantity: str, p: int, entry: Any, as_numpy: bool, precision: int | No
     has_sage = not as_numpy and _sage.constructors() is not None
     numbers = entry.tolist() if isinstance(entry, (np.ndarray, np.generic)) else entry
     if quantity == "matrices" and has_sage:
+        if curve._degree:
+            return _sage.matrix_in_powers(numbers, p, curve._field().generator_at(ideal))
         return _sage.matrix(numbers, p)
     if quantity == "invariants":
         a = [1, *numbers[2:]]
@@ -85,7 +106,7 @@ def value(quantity: str, p: int, entry: Any, as_numpy: bool, precision: int | No
             numbers[0], numbers[1], _sage.polynomial(a, p) if has_sage else np.array(a)
         )
     if quantity in ("lpolynomials", "euler"):
-        a = completed(p, numbers) if quantity == "lpolynomials" else [1, *numbers]
+        a = completed(q, numbers) if quantity == "lpolynomials" else [1, *numbers]
         while a[-1] == 0:
             a.pop()
         return _sage.polynomial(a) if has_sage else np.array(a, dtype=object)
@@ -142,9 +163,11 @@ class Table(Mapping[int, Any]):
         at = self._index(p)
         if at is None:
             raise KeyError(p)
-        return value(
-            self.quantity, int(self.primes[at]), self.array[at], self._as_numpy, self.precision
-        )
+        place, entry = self._place(at), self.array[at]
+        return value(self.curve, self.quantity, place, entry, self._as_numpy, self.precision)
+
+    def _place(self, at: int) -> int | Ideal:
+        return int(self.primes[at])
 
     def __contains__(self, p: object) -> bool:
         return self._index(p) is not None
@@ -183,3 +206,66 @@ class Table(Mapping[int, Any]):
     def __repr__(self) -> str:
         keys = "integers" if self.quantity == "dirichlet" else "primes"
         return f"<{self.quantity} of {self.curve} at {len(self)} {keys}>"
+
+
+class IdealTable(Table):
+    """The ``Table`` of a curve over a number field, whose keys are prime ideals in order of norm.
+
+    They are Sage's where results are Sage's, and otherwise each is an ``Ideal``. Both look one up.
+    ``primes`` has their norms.
+
+    >>> from hassewitt import frobenius_traces
+    >>> a = frobenius_traces("x^3 + a*x + 1 over Q[a]/(a^2+1)", 10, as_numpy=True)
+    >>> {str(P): trace for P, trace in a.items()}
+    {'(5, a+3)': -1, '(3, a^2+1)': -3}
+    """
+
+    def __init__(
+        self,
+        curve: Curve,
+        quantity: str,
+        keys: NDArray[np.int64],
+        array: NDArray[Any],
+        as_numpy: bool,
+    ) -> None:
+        super().__init__(curve, quantity, keys[:, 0].copy(), array, as_numpy)
+        self._keys = keys
+
+    def _place(self, at: int) -> Ideal:
+        return decoded(*self._keys[at].tolist())
+
+    def _index(self, p: Any) -> int | None:
+        ideal = self.curve._ideal(p)
+        first = None if ideal is None else super()._index(ideal.norm)
+        places = () if first is None else range(first, min(first + self.curve._degree, len(self)))
+        return next((at for at in places if self._place(at) == ideal), None)
+
+    def __iter__(self) -> Iterator[Any]:
+        return (ideal_key(self.curve, self._place(at), self._as_numpy) for at in range(len(self)))
+
+    def __eq__(self, other: object) -> bool:
+        has_keys = isinstance(other, IdealTable) and np.array_equal(self._keys, other._keys)
+        return has_keys and super().__eq__(other)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return IdealTable, (self.curve, self.quantity, self._keys, self.array, self._as_numpy)
+
+
+def table_of(
+    curve: Curve,
+    quantity: str,
+    parts: Iterable[tuple[NDArray[np.int64], NDArray[Any]]],
+    as_numpy: bool,
+    precision: int | None,
+) -> Table:
+    """The table of some keys with their arrays, one after another."""
+    keys, arrays = zip(*parts)
+    if curve._has_ideals:
+        ideals = joined([own.reshape(-1, 3) for own in keys])
+        return IdealTable(curve, quantity, ideals, joined(arrays), as_numpy)
+    return Table(curve, quantity, joined(keys), joined(arrays), as_numpy, precision)
+
+
+def keys_of(table: Table) -> NDArray[np.int64]:
+    """What ``table_of`` takes."""
+    return table._keys if isinstance(table, IdealTable) else table.primes

@@ -19,7 +19,8 @@ _CONSTRUCTORS = {
 _ENTRIES = ("sage.all", "sage.all__sagemath_modules")
 
 
-def _on_main_thread(what: str) -> None:
+def on_main_thread(what: str) -> None:
+    """Refuses some work on another thread, where PARI would crash."""
     if threading.current_thread() is not threading.main_thread():
         raise RuntimeError(
             f"Sage {what} only on the main thread; in another, pass as_numpy=True, "
@@ -40,7 +41,7 @@ def constructors() -> SimpleNamespace | None:
     for entry in filter(_is_installed, _ENTRIES):
         if entry not in sys.modules:
             # It sets signal handlers, and a failed import would spoil the next one.
-            _on_main_thread("can be imported")
+            on_main_thread("can be imported")
         try:
             importlib.import_module(entry)
             modules = {name: importlib.import_module(path) for name, path in _CONSTRUCTORS.items()}
@@ -58,7 +59,7 @@ def _sage() -> SimpleNamespace:
 
 def _prime_field(p: int) -> Any:
     # It calls PARI, which crashes on any other thread.
-    _on_main_thread("makes finite fields")
+    on_main_thread("makes finite fields")
     return _sage().GF(p)
 
 
@@ -79,9 +80,29 @@ def matrix(rows: list[list[int]], p: int) -> Any:
     return space.element_class(space, [field(x) for row in rows for x in row], False, False)
 
 
+def field_with_generator(p: int, modulus: str) -> Any:
+    """F_p[a]/(m), or Q[a]/(m) if p is 0."""
+    on_main_thread("makes fields")
+    m = _sage().ZZ["a"](modulus)
+    if p:
+        return _sage().GF(p ** m.degree(), "a", modulus=m.change_ring(_sage().GF(p)))
+    return importlib.import_module("sage.rings.number_field.number_field").NumberField(m, "a")
+
+
+def matrix_in_powers(rows: list[list[int]], p: int, a: Any) -> Any:
+    """A square matrix over the field of a, where sum c_i p^i stands for sum c_i a^i."""
+    on_main_thread("makes matrices over finite fields")
+    field = a.parent()
+
+    def element(number: int) -> Any:
+        return field(number % p) + a * element(number // p) if number else field(0)
+
+    return _sage().MatrixSpace(field, len(rows))([element(x) for row in rows for x in row])
+
+
 def p_adic_matrix(rows: list[list[int]], p: int, precision: int | None) -> Any:
     """A square matrix over Qp."""
-    _on_main_thread("makes p-adic fields")
+    on_main_thread("makes p-adic fields")
     field = importlib.import_module("sage.rings.padics.factory").Qp(
         p, precision, print_mode="terse"
     )

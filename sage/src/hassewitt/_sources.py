@@ -10,6 +10,8 @@ from typing import Any, Union
 
 import numpy as np
 
+from ._fields import SageField, has_generator, of_sage
+
 #: Text, one list of numbers, or the coefficients of f and h.
 Source = Union[str, list[str], tuple[Sequence[str], Sequence[str]]]
 
@@ -61,7 +63,9 @@ def _characteristic(ring: Any) -> int:
         return 0
     if ring.characteristic() and ring.is_field() and ring.order() == ring.characteristic():
         return int(ring.characteristic())
-    raise ValueError(f"the curve must be over QQ or a prime field, not over {ring}")
+    raise ValueError(
+        f"the curve must be over QQ, a number field or a finite field, not over {ring}"
+    )
 
 
 def _from_polynomials(f: Any, h: Any) -> tuple[Source, int]:
@@ -90,33 +94,77 @@ def _from_pair(f: Any, h: Any) -> tuple[Source, int]:
     return (_coefficients(f), _coefficients(h)), 0
 
 
-def _from_equation(polynomial: Any) -> tuple[Source, int]:
-    """A polynomial in several variables, which become x, y and z.
+def _letters(polynomial: Any) -> dict[str, str]:
+    """Which of the variables of a polynomial become x, y and z.
 
     Of two variables, y is the one of lower degree. Three keep their order or their own names.
     """
-    text, p = str(polynomial), _characteristic(polynomial.base_ring())
     variables = polynomial.variables()
     if len(variables) == 2:
         variables = sorted(variables, key=polynomial.degree, reverse=True)
     names = [str(variable) for variable in variables]
     if len(names) > 3:
         raise ValueError(f"a curve has at most three variables, not {', '.join(names)}")
-    if len(names) < 3 or {name.lower() for name in names} != set("xyz"):
-        letters = dict(zip(names, "xyz"))
-        text = re.sub(r"[A-Za-z_]\w*", lambda name: letters[name[0]], text)
-    return text, p
+    are_own = {name.lower() for name in names} == set("xyz")
+    return dict(zip(names, [name.lower() for name in names] if are_own else "xyz"))
+
+
+def _from_equation(polynomial: Any) -> tuple[Source, int]:
+    p, letters = _characteristic(polynomial.base_ring()), _letters(polynomial)
+    return re.sub(r"[A-Za-z_]\w*", lambda name: letters[name[0]], str(polynomial)), p
+
+
+def _holds_finite_field_element(x: Any) -> bool:
+    if x.type() in ("t_POL", "t_VEC"):
+        return any(map(_holds_finite_field_element, x.Vec()))
+    return bool(x.type() == "t_FFELT")
 
 
 def _from_pari(x: Any) -> tuple[Source, int]:
     kind = x.type()
     if kind == "t_VEC" and len(x) == _LENGTH_OF_ELLINIT and x[len(x) - 1].type() == "t_VEC":
         # Over a prime field, PARI keeps the prime in the data of the domain.
+        if x[len(x) - 3] > 3:
+            raise TypeError("PARI's curves over other fields than Q and F_p cannot be read")
         domain = x[len(x) - 2][0]
         return f"ellinit({x[:5]}, {domain if x[len(x) - 3] == 3 else 1})", 0
     if kind not in ("t_POL", "t_VEC"):
         raise TypeError(f"cannot read a curve from PARI's {kind}")
+    if _holds_finite_field_element(x):
+        raise TypeError("PARI prints no modulus for its finite fields; give the curve as text")
     return str(x), 0
+
+
+def _ring_of(C: Any) -> Any:
+    """The ring of the coefficients of one of Sage's objects, or of a list that holds some."""
+    if isinstance(C, (list, tuple)):
+        return next((ring for ring in map(_ring_of, C) if has_generator(ring)), None)
+    if isinstance(C, str) or not hasattr(C, "base_ring") or _is_a(C, "Gen"):
+        return None
+    return C.parent() if hasattr(C, "parent") and has_generator(C.parent()) else C.base_ring()
+
+
+def _text_over(field: SageField, C: Any) -> str:
+    """The equation of a curve whose coefficients are in a field with a generator."""
+    if _is_a(C, "Jacobian_generic"):
+        return _text_over(field, C.curve())
+    if hasattr(C, "hyperelliptic_polynomials"):
+        return _text_over(field, C.hyperelliptic_polynomials())
+    if _is_list(C):
+        return f"[{','.join(_text_over(field, part) for part in C)}]"
+    if _is_a(C, "Polynomial"):
+        terms = [f"{field.element_text(c)}*x^{i}" for i, c in enumerate(C.list()) if c]
+        return "+".join(terms) or "0"
+    if _is_a(C, "AffinePlaneCurve") or _is_a(C, "ProjectivePlaneCurve"):
+        return _text_over(field, C.defining_polynomial())
+    if _is_a(C, "MPolynomial"):
+        letters = _letters(C)
+        names = [letters.get(str(variable), "1") for variable in C.parent().gens()]
+        return "+".join(
+            "*".join([field.element_text(c), *(f"{x}^{e}" for x, e in zip(names, exponents) if e)])
+            for exponents, c in C.dict().items()
+        )
+    return field.element_text(C)
 
 
 def _read(C: Any) -> tuple[Source, int]:
@@ -143,9 +191,14 @@ def _read(C: Any) -> tuple[Source, int]:
     raise TypeError(f"cannot read a curve from {C!r}")
 
 
-def read(C: object) -> tuple[Source, int]:
-    """The curve as text or coefficients, and the characteristic of the field if they do not say."""
+def read(C: object) -> tuple[Source, int, SageField | None]:
+    """The curve as text or coefficients, p if it is over GF(p) and they do not say so, and Sage's
+    field if that has a generator."""
     try:
-        return _read(C)
+        ring = _ring_of(C)
+        if has_generator(ring):
+            field = of_sage(ring)
+            return field.curve_text(_text_over(field, C)), 0, field
+        return (*_read(C), None)
     except (AttributeError, ArithmeticError, NotImplementedError) as cause:
         raise TypeError(f"cannot read a curve from {C!r}: {cause}") from cause

@@ -19,10 +19,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from . import _core
-from ._compute import batch, estimate, for_curves, tabulated
+from ._compute import batch, estimate, for_curves, report_left_out, tabulated
 from ._curve import Curve
+from ._fields import decoded, polynomial_text
 from ._options import Options, described, plain, settings, word
-from ._results import Table, joined
+from ._results import Table, keys_of, table_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -231,20 +232,24 @@ def map_range(
     curve, bounds = Curve(C), (word(start, "start"), word(N, "N"))
     delayed = _delayed_tables(client, curve, quantity, bounds, pieces, options)
     tables = list(_in_order(client, delayed))
-    primes = joined([part.primes for part in tables])
-    array = joined([part.array for part in tables])
-    return Table(
-        curve, quantity, primes, array, options.get("as_numpy", False), tables[0].precision
-    )
+    report_left_out(curve, *bounds)
+    parts = [(keys_of(part), part.array) for part in tables]
+    return table_of(curve, quantity, parts, options.get("as_numpy", False), tables[0].precision)
+
+
+def _key_cells(numbers: int | list[int]) -> str:
+    if isinstance(numbers, int):
+        return str(numbers)
+    return f"{numbers[0]},{polynomial_text(decoded(*numbers).coefficients)}"
 
 
 def _lines(table: Table) -> Iterator[str]:
     for first in range(0, len(table), 4096):
-        keys, part = table.primes[first : first + 4096], table.array[first : first + 4096]
+        keys, part = keys_of(table)[first : first + 4096], table.array[first : first + 4096]
         for key, row in zip(keys.tolist(), part.reshape(len(keys), -1).tolist()):
             cells = ["?" if x is None else str(x) for x in row]
             is_one_unknown = None in row and table.quantity != "reduction"
-            yield f"{key},{'?' if is_one_unknown else ','.join(cells)}\n"
+            yield f"{_key_cells(key)},{'?' if is_one_unknown else ','.join(cells)}\n"
 
 
 def write_range(
@@ -280,4 +285,5 @@ def write_range(
     except BaseException:
         partial.unlink(missing_ok=True)
         raise
+    report_left_out(curve, *bounds)
     return count
