@@ -95,7 +95,10 @@ impl Request {
         let own = solver.price_alone((self.primes.end - 1).max(2), &alone).bytes;
         // With less, the long products of a prime would be cut until they were quadratic.
         let workspace = tuning::LEAST_WORKSPACE.max((own / 2.0) as usize);
-        Plan { forest: None, alone, cost, bytes: fixed + own, workspace }
+        // The primes of a range run side by side, as far as the budget allows.
+        let at_once = if self.is_single { 1.0 } else { self.threads as f64 };
+        let bytes = fixed + own.max((own * at_once).min(alone.budget));
+        Plan { forest: None, alone, cost, bytes, workspace }
     }
 
     fn with_forest(&self, solver: &dyn Solver, method: Arc<dyn ForestMethod>) -> Plan {

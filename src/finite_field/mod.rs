@@ -29,22 +29,41 @@ fn bits_of_q(equation: &FiniteEquation) -> f64 {
     equation.field.degree() as f64 * (equation.field.p() as f64).log2()
 }
 
-pub fn matrix_price(equation: &FiniteEquation, alone: &Alone) -> Price {
-    match equation.field.p() {
-        2 => Price { nanoseconds: 1000.0, bytes: 0.0, method: "direct: the coefficients of h" },
-        _ => Plan::new(equation, Wanted::HasseWitt, alone).price,
-    }
+/// The price of expanding the power, if that is the way to take.
+fn definition_price(equation: &FiniteEquation, alone: &Alone) -> Option<Price> {
+    let (p, n) = (equation.field.p(), equation.field.degree());
+    let nanoseconds = tuning::expansion_cost(equation.genus, p, n);
+    let is_quick = alone.paths == Paths::Cheapest && nanoseconds < tuning::QUICK_COST;
+    (p == 2 || is_quick).then_some(Price {
+        nanoseconds,
+        bytes: 0.0,
+        method: "direct: the definition",
+    })
 }
 
-/// W row by row. In characteristic 2, entry (i, j) is the coefficient of x^(2i-j) in h.
+/// Entry (i, j) is the coefficient of x^(pi-j) in F^((p-1)/2), or in characteristic 2 in h.
+fn matrix_by_definition(equation: &FiniteEquation) -> Vec<Element> {
+    let (k, g, p) = (&equation.field, equation.genus, equation.field.p() as usize);
+    let power = match p {
+        2 => equation.h.clone(),
+        _ => (1..p / 2).fold(equation.form.clone(), |power, _| k.times(&power, &equation.form)),
+    };
+    let entry = |i: usize, j: usize| power.get((p * i).checked_sub(j)?).cloned();
+    (0..g * g).map(|at| entry(at / g + 1, at % g + 1).unwrap_or_else(|| k.of(&[]))).collect()
+}
+
+pub fn matrix_price(equation: &FiniteEquation, alone: &Alone) -> Price {
+    definition_price(equation, alone)
+        .unwrap_or_else(|| Plan::new(equation, Wanted::HasseWitt, alone).price)
+}
+
+/// W row by row.
 pub fn matrix(context: &Context, equation: &FiniteEquation, alone: &Alone) -> Result<Vec<Element>> {
-    let (k, g) = (&equation.field, equation.genus);
-    if k.p() == 2 {
-        let entry = |at: usize| equation.h.get((2 * (at / g) + 1).checked_sub(at % g)?).cloned();
-        return Ok((0..g * g).map(|at| entry(at).unwrap_or_else(|| k.of(&[]))).collect());
+    if definition_price(equation, alone).is_some() {
+        return Ok(matrix_by_definition(equation));
     }
-    let coordinates = Plan::new(equation, Wanted::HasseWitt, alone).values(context)?;
-    Ok(coordinates.chunks(k.degree()).map(|own| k.prime_field.of_integers(own)).collect())
+    let (k, plan) = (&equation.field, Plan::new(equation, Wanted::HasseWitt, alone));
+    Ok(plan.values(context)?.chunks(k.degree()).map(|own| k.prime_field.of_integers(own)).collect())
 }
 
 fn counting_price(equation: &FiniteEquation, count: usize) -> Option<Price> {
@@ -99,7 +118,7 @@ fn choose(equation: &FiniteEquation, count: usize, alone: &Alone) -> Result<(Way
     let counting = counting_price(equation, count).map(|price| (Way::Counting, price));
     let is_free = alone.paths == Paths::Cheapest || equation.field.p() == 2;
     if let Some(choice @ (_, price)) = counting
-        && (equation.field.p() == 2 || is_free && price.nanoseconds < tuning::QUICK_COUNT_COST)
+        && (equation.field.p() == 2 || is_free && price.nanoseconds < tuning::QUICK_COST)
     {
         return Ok(choice);
     }

@@ -66,7 +66,9 @@ impl Plan {
             power,
             digits,
             cost,
-            bytes: 8.0 * (words + tables) + 250.0 * size as f64 + 8192.0 * entries,
+            bytes: 8.0 * (words + tables)
+                + 250.0 * size as f64
+                + 8192.0 * entries * n.min(2) as f64,
         }
     }
 
@@ -201,7 +203,7 @@ impl<'a, E: Entries> Product<'a, E> {
     /// lanes of the last vector are spoilt.
     fn pair_up(&self, table: &mut [Values], count: usize) -> Result<()> {
         let context = self.context;
-        let at_a_time = LANES * VECTORS_AT_A_TIME * context.threads;
+        let at_a_time = LANES * VECTORS_AT_A_TIME.div_ceil(self.entries.degree()) * context.threads;
         for start in (0..count).step_by(at_a_time) {
             let firsts = (start..count.min(start + at_a_time)).step_by(LANES);
             let factor = |point: usize| self.load::<2>(table, point);

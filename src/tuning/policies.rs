@@ -80,5 +80,5 @@ pub const RANGE_FOR_DIVISORS: u64 = 16;
 /// One prime does so from this multiple of it on.
 pub const PRIME_FOR_DIVISORS: u64 = 64;
 
-/// A count of points over F_q that costs less is not held against any other method.
-pub const QUICK_COUNT_COST: f64 = 30_000.0;
+/// Over F_q, a count of points or an expansion that costs less is not held against any other method.
+pub const QUICK_COST: f64 = 30_000.0;

@@ -203,12 +203,12 @@ pub fn divisor_cost(genus: usize, p: u64) -> f64 {
 
 /// A product in a ring of degree n over Z/p^m, in products of residues.
 pub fn unramified_products(n: usize) -> f64 {
-    if n == 1 { 1.0 } else { (2.0 + n as f64) * (1.0 + 0.3 * n as f64) }
+    if n == 1 { 1.0 } else { (3.0 + n as f64) * (1.0 + 0.08 * n as f64) }
 }
 
 /// The same in vectors, for each coordinate.
 pub fn unramified_factor(n: usize) -> f64 {
-    if n == 1 { 1.0 } else { 2.0 * n as f64 }
+    if n == 1 { 1.0 } else { 3.0 + 0.4 * n as f64 }
 }
 
 /// The products over Z_q that Z_p does not need: convolutions term by term, the conjugates of V, and
@@ -216,6 +216,12 @@ pub fn unramified_factor(n: usize) -> f64 {
 pub fn unramified_finish_products(r: usize, n: usize, periods: usize, is_modulo_p: bool) -> f64 {
     let conjugates = if is_modulo_p { 0 } else { n * r.pow(3) };
     (r * periods.pow(2) / 2 + conjugates + 40 * n + 20 * r * r) as f64
+}
+
+/// Expanding F^((p-1)/2) over a field of degree n, one factor at a time.
+pub fn expansion_cost(genus: usize, p: u64, n: usize) -> f64 {
+    let (terms, factors) = ((2 * genus + 3) as f64, (p / 2) as f64);
+    500.0 + terms * terms * factors * (factors - 1.0) / 2.0 * (50.0 + 3.0 * (n * n) as f64)
 }
 
 /// Counting the points over the extension of degree k of a field, which has `size` elements. A table
@@ -235,7 +241,7 @@ pub fn extension_steps_cost(n: usize, bits: f64) -> f64 {
 
 /// From W over a field of degree n to its invariants.
 pub fn finite_invariants_cost(genus: usize, n: usize) -> f64 {
-    (genus.pow(3) * (n + genus / 4)) as f64 * (60.0 + 3.0 * (n * n) as f64)
+    (genus.pow(3) * (n + genus / 4)) as f64 * (50.0 + (n * n) as f64)
 }
 
 /// Finding the primes of degree 1 above p in a field of degree n, and the curve at each.

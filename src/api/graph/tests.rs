@@ -44,6 +44,7 @@ fn a_graph_gives_the_rows_of_a_stream() {
             Algorithm::OneProduct,
         ),
         ("x^3+x+1", named("traces"), 0..=5000, 4, Algorithm::Auto),
+        ("x^5+a*x+1 over Q[a]/(a^3-2)", named("matrices"), 0..=30000, 7, Algorithm::OneProduct),
         ("x^5-x+1", named("matrices"), 0..=30, 50, Algorithm::OneProduct),
     ];
     for (text, quantity, range, pieces, algorithm) in cases {
