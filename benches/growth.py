@@ -1,8 +1,8 @@
 """Sweeps every quantity over sizes, genera and precisions, for one prime and for a range.
 
-Each line is one job at growing sizes, with its CPU seconds and, in brackets, the time over the estimate
-of `--dry-run`. A size is flagged with ! if its time leaves the expected growth, and with ? if the
-estimate is off by more than 3 times. Give words to run only the jobs whose names hold them all.
+Each line is one job at growing sizes, with its CPU seconds and, in brackets, the time over the
+estimate of `--dry-run`. A size is flagged with ! if its time leaves the expected growth, and with ?
+if the estimate is off by more than 3 times. Give words to run only the jobs whose names hold them.
 """
 
 import sys

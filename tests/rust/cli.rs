@@ -160,6 +160,7 @@ fn plans_help_and_manuals() {
 fn the_sessions_in_the_docs() {
     let pages = [
         include_str!("../../docs/cli.md"),
+        include_str!("../../docs/fields.md"),
         include_str!("../../docs/sato-tate.md"),
         include_str!("../../docs/l-functions.md"),
     ]
