@@ -16,6 +16,7 @@ use crate::runtime::error::{Result, fail};
 use crate::tuning;
 use rug::Integer;
 use rug::ops::Pow;
+use std::cell::RefCell;
 
 /// A monic u of degree g, with its top, and a v of g coefficients.
 type Divisor<R> = [Vec<R>; 2];
@@ -27,12 +28,29 @@ struct Typical<F: Arithmetic> {
     zero: F::Residue,
     /// The product of all that was taken to be nonzero.
     witness: F::Residue,
+    /// Polynomials that are done with. A new one would cost more than its arithmetic.
+    spare: RefCell<Vec<Vec<F::Residue>>>,
 }
 
 impl<F: Arithmetic> Typical<F> {
+    fn polynomial(&self, terms: impl Iterator<Item = F::Residue>) -> Vec<F::Residue> {
+        let mut polynomial = self.spare.borrow_mut().pop().unwrap_or_default();
+        polynomial.clear();
+        polynomial.extend(terms);
+        polynomial
+    }
+
+    fn recycle(&self, polynomials: impl IntoIterator<Item = Vec<F::Residue>>) {
+        self.spare.borrow_mut().extend(polynomials);
+    }
+
     fn inverse(&mut self, a: F::Residue) -> F::Residue {
         self.witness = self.field.mul(self.witness, a);
         self.field.power(a, |p| p - 2)
+    }
+
+    fn scaled(&self, a: &[F::Residue], factor: F::Residue) -> Vec<F::Residue> {
+        self.polynomial(a.iter().map(|&c| self.field.mul(c, factor)))
     }
 
     /// The coefficients of a product from number `first` on.
@@ -41,42 +59,42 @@ impl<F: Arithmetic> Typical<F> {
             let terms = (k + 1).saturating_sub(b.len())..a.len().min(k + 1);
             self.field.products(terms.map(|i| (&a[i], &b[k - i])))
         };
-        (first..a.len() + b.len() - 1).map(coefficient).collect()
+        self.polynomial((first..a.len() + b.len() - 1).map(coefficient))
     }
 
-    /// The coefficients of v^2 - f from number `first` on.
-    fn square_less_f(&self, first: usize, v: &[F::Residue]) -> Vec<F::Residue> {
-        let mut terms = self.product_from(first, v, v);
-        let f = self.f.get(first..).unwrap_or(&[]);
-        terms.resize(terms.len().max(f.len()), self.zero);
-        terms.iter_mut().zip(f).for_each(|(x, c)| *x = self.field.sub(*x, *c));
-        terms
-    }
-
-    /// The quotient by a monic u, from the coefficients from the degree of u on.
-    fn quotient(&self, mut high: Vec<F::Residue>, u: &[F::Residue]) -> Vec<F::Residue> {
+    /// Turns the coefficients from the degree of a monic u on into the quotient by u.
+    fn divide(&self, high: &mut [F::Residue], u: &[F::Residue]) {
         for k in (0..high.len() - 1).rev() {
             let known = self.field.products(high[k + 1..].iter().zip(u.iter().rev().skip(1)));
             high[k] = self.field.sub(high[k], known);
         }
-        high
     }
 
-    fn remainder(&self, mut a: Vec<F::Residue>, u: &[F::Residue]) -> Vec<F::Residue> {
-        let quotient = self.quotient(a.split_off(u.len() - 1), u);
-        for k in 0..a.len() {
-            a[k] = self
-                .field
-                .sub(a[k], self.field.products(quotient.iter().zip(u[..=k].iter().rev())));
+    /// (v^2 - f) / u, which is exact.
+    fn cofactor(&self, u: &[F::Residue], v: &[F::Residue]) -> Vec<F::Residue> {
+        let mut terms = self.product_from(u.len() - 1, v, v);
+        let f = self.f.get(u.len() - 1..).unwrap_or(&[]);
+        terms.resize(terms.len().max(f.len()), self.zero);
+        terms.iter_mut().zip(f).for_each(|(x, c)| *x = self.field.sub(*x, *c));
+        self.divide(&mut terms, u);
+        terms
+    }
+
+    fn reduce(&self, a: &mut Vec<F::Residue>, u: &[F::Residue]) {
+        let (low, high) = a.split_at_mut(u.len() - 1);
+        self.divide(high, u);
+        for (k, c) in low.iter_mut().enumerate() {
+            *c = self.field.sub(*c, self.field.products(high.iter().zip(u[..=k].iter().rev())));
         }
-        a
+        a.truncate(u.len() - 1);
     }
 
     /// a / b modulo u, by Euclid's algorithm with one inversion at its end.
-    fn ratio(&mut self, a: &[F::Residue], b: Vec<F::Residue>, u: &[F::Residue]) -> Vec<F::Residue> {
+    fn ratio(&mut self, [a, b]: [Vec<F::Residue>; 2], u: &[F::Residue]) -> Vec<F::Residue> {
         let field = self.field;
         // Each remainder is its cofactor times b.
-        let (mut older, mut newer) = ([u.to_vec(), Vec::new()], [b, vec![field.of_i64(1)]]);
+        let mut older = [u, &[]].map(|terms| self.polynomial(terms.iter().copied()));
+        let mut newer = [b, self.polynomial([field.of_i64(1)].into_iter())];
         while let [.., next, top] = newer[0][..] {
             let [.., old_next, old_top] = older[0][..] else { unreachable!("it is the longer") };
             self.witness = field.mul(self.witness, top);
@@ -95,51 +113,52 @@ impl<F: Arithmetic> Typical<F> {
                     ];
                     field.products(terms.into_iter().filter_map(|(x, factor)| Some((x?, factor))))
                 };
-                (0..length).map(term).collect()
+                self.polynomial((0..length).map(term))
             };
             let next = [combined(0, newer[0].len() - 1), combined(1, newer[1].len() + 1)];
-            older = std::mem::replace(&mut newer, next);
+            self.recycle(std::mem::replace(&mut older, std::mem::replace(&mut newer, next)));
         }
         let inverse = self.inverse(newer[0][0]);
-        let cofactor: Vec<_> = newer[1].iter().map(|&c| field.mul(c, inverse)).collect();
-        self.remainder(self.product_from(0, a, &cofactor), u)
+        newer[1].iter_mut().for_each(|c| *c = field.mul(*c, inverse));
+        let mut ratio = self.product_from(0, &a, &newer[1]);
+        self.reduce(&mut ratio, u);
+        self.recycle(older.into_iter().chain(newer).chain([a]));
+        ratio
     }
 
-    /// The reduced form of (u w, v + s u).
-    fn reduced(
+    /// The reduced form of (u w, v + s u), where s is a `slope` modulo w.
+    fn joined(
         &mut self,
         [u, v]: &Divisor<F::Residue>,
         w: &[F::Residue],
-        s: &[F::Residue],
+        slope: [Vec<F::Residue>; 2],
     ) -> Divisor<F::Residue> {
-        let field = self.field;
-        let mut long_v = self.product_from(0, s, u);
+        let (field, s) = (self.field, self.ratio(slope, w));
+        let mut long_v = self.product_from(0, &s, u);
         long_v.iter_mut().zip(v).for_each(|(x, c)| *x = field.add(*x, *c));
         let (mut u, mut v) = (self.product_from(0, u, w), long_v);
         while u.len() > self.genus + 1 {
-            let next = self.quotient(self.square_less_f(u.len() - 1, &v), &u);
+            let mut next = self.cofactor(&u, &v);
             let inverse = self.inverse(next[next.len() - 1]);
-            u = next.into_iter().map(|c| field.mul(c, inverse)).collect();
-            v = self.remainder(v, &u).into_iter().map(|c| field.neg(c)).collect();
+            next.iter_mut().for_each(|c| *c = field.mul(*c, inverse));
+            self.recycle([std::mem::replace(&mut u, next)]);
+            self.reduce(&mut v, &u);
+            v.iter_mut().for_each(|c| *c = field.neg(*c));
         }
+        self.recycle([s]);
         [u, v]
     }
 
     fn add(&mut self, a: &Divisor<F::Residue>, b: &Divisor<F::Residue>) -> Divisor<F::Residue> {
-        let less = |x: &[F::Residue], y: &[F::Residue]| -> Vec<_> {
-            (0..self.genus).map(|k| self.field.sub(x[k], y[k])).collect()
+        let less = |x: &[F::Residue], y: &[F::Residue]| {
+            self.polynomial((0..self.genus).map(|k| self.field.sub(x[k], y[k])))
         };
-        let (rise, run) = (less(&b[1], &a[1]), less(&a[0], &b[0]));
-        let s = self.ratio(&rise, run, &b[0]);
-        self.reduced(a, &b[0], &s)
+        self.joined(a, &b[0], [less(&b[1], &a[1]), less(&a[0], &b[0])])
     }
 
     fn double(&mut self, a: &Divisor<F::Residue>) -> Divisor<F::Residue> {
         let [u, v] = a;
-        let rise = self.quotient(self.square_less_f(self.genus, v), u);
-        let minus_two = self.field.of_i64(-2);
-        let s = self.ratio(&rise, v.iter().map(|&c| self.field.mul(c, minus_two)).collect(), u);
-        self.reduced(a, u, &s)
+        self.joined(a, u, [self.cofactor(u, v), self.scaled(v, self.field.of_i64(-2))])
     }
 
     /// An odd multiple, whose binary digits are all 1 or -1. They come from the top, without the first.
@@ -149,9 +168,11 @@ impl<F: Arithmetic> Typical<F> {
         signs: impl Iterator<Item = F::Residue>,
     ) -> Divisor<F::Residue> {
         signs.fold(a.clone(), |multiple, sign| {
-            let signed = [a[0].clone(), a[1].iter().map(|&c| self.field.mul(c, sign)).collect()];
+            let signed = [self.polynomial(a[0].iter().copied()), self.scaled(&a[1], sign)];
             let twice = self.double(&multiple);
-            self.add(&twice, &signed)
+            let sum = self.add(&twice, &signed);
+            self.recycle([multiple, signed, twice].into_iter().flatten());
+            sum
         })
     }
 }
@@ -205,7 +226,8 @@ fn try_once(
     let divisor = [0, 1]
         .map(|part| (0..own[0][part].len()).map(|k| field.gather(|i| own[i][part][k])).collect());
     let f = field.of_integers(&equation.form);
-    let mut group = Typical { field, genus, f, zero: field.of_i64(0), witness: field.of_i64(1) };
+    let (zero, witness) = (field.of_i64(0), field.of_i64(1));
+    let mut group = Typical { field, genus, f, zero, witness, spare: RefCell::default() };
     let mut times = |odd: Vec<Integer>| {
         let bits = odd.iter().map(Integer::significant_bits).fold(0, u32::max);
         let sign = |bit: u32| field.gather(|i| if odd[i].get_bit(bit) { 1 } else { primes[i] - 1 });

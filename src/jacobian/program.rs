@@ -48,14 +48,15 @@ impl Program {
             let double = self.add(base, base);
             (1..4).for_each(|i| odd[i] = self.add(odd[i - 1], double));
         }
+        let is_set = |bit: u32| n.as_limbs()[bit as usize / 64] >> (bit % 64) & 1 == 1;
+        self.0.reserve(2 * bits as usize);
         let mut result = Slot::ZERO;
         while bits > 0 {
-            let window = (bits.saturating_sub(width)..bits).find(|&bit| n.get_bit(bit));
-            let low = window.filter(|_| n.get_bit(bits - 1)).unwrap_or(bits - 1);
+            let window = (bits.saturating_sub(width)..bits).find(|&bit| is_set(bit));
+            let low = window.filter(|_| is_set(bits - 1)).unwrap_or(bits - 1);
             let mut digit = 0;
             for bit in (low..bits).rev() {
-                (result, digit) =
-                    (self.add(result, result), 2 * digit + usize::from(n.get_bit(bit)));
+                (result, digit) = (self.add(result, result), 2 * digit + usize::from(is_set(bit)));
             }
             if digit > 0 {
                 result = self.add(result, odd[digit / 2]);
