@@ -20,26 +20,23 @@ pub struct Companion {
     shape: Shape,
 }
 
-/// Some primes of a block that share a vector.
-struct SharedVector<'a> {
-    primes: &'a [u64],
-    /// The step after the leaves that all of them have passed.
-    first_step: u64,
-    /// For each prime, the steps that are left.
-    steps: Vec<u64>,
-}
-
-/// The first `count` balanced digits of x in base p.
-fn digits_in_base(x: &Integer, p: u64, count: usize) -> Vec<i64> {
-    let field = Field::new(p);
-    let mut rest = x.clone();
-    let next = |_| {
-        let digit = field.signed(field.of_integer(&rest));
-        rest -= digit;
-        rest /= p;
-        digit
+/// For each power of D, the m balanced digits in base p of what restores the common factor.
+fn scales_at(p: u64, m: usize, block: &Block<'_>) -> Vec<i64> {
+    let mut digits = vec![0; m * m];
+    let Some((factor, blocks)) = block.divided else {
+        digits.iter_mut().step_by(m).for_each(|digit| *digit = 1);
+        return digits;
     };
-    (0..count).map(next).collect()
+    let (field, scales) =
+        (Field::new(p), factor.restorers(blocks, &Integer::from(p).pow(m as u32)));
+    for (digits, mut rest) in digits.chunks_mut(m).zip(scales) {
+        for digit in digits {
+            *digit = field.signed(field.of_integer(&rest));
+            rest -= *digit;
+            rest /= p;
+        }
+    }
+    digits
 }
 
 impl Companion {
@@ -71,28 +68,24 @@ impl Companion {
         self
     }
 
-    fn lane(&self, block: &Block<'_>, group: &SharedVector<'_>, i: usize) -> padic_chain::Lane {
-        let (p, m) = (group.primes[i], self.shape.ring.terms);
-        let scales = match block.divided {
-            Some((factor, blocks)) => factor.restorers(blocks, &Integer::from(p).pow(m as u32)),
-            None => vec![Integer::from(1); m],
-        };
-        let last_step = group.first_step + group.steps[group.steps.len() - 1] + 1;
+    /// The coefficients of a step and then their increments, ready to be reduced.
+    fn step_digits(&self, step: u64, largest: u64) -> Digits {
+        let coefficients = &self.recurrence.coefficients;
+        let values: Vec<Integer> = coefficients
+            .iter()
+            .map(|[value, increment]| increment.clone() * step + value)
+            .collect();
+        let increments = coefficients.iter().map(|[_, increment]| increment);
+        Digits::new(&values.iter().chain(increments).map(operand).collect::<Vec<_>>(), largest)
+    }
+
+    /// The digits in a base from p on that hold every coefficient up to a step.
+    fn step_length(&self, step: u64, p: u64) -> usize {
         let bits = |c: &[Integer; 2]| {
-            c[0].significant_bits().max(c[1].significant_bits() + last_step.ilog2() + 1)
+            c[0].significant_bits().max(c[1].significant_bits() + (step + 1).ilog2() + 1)
         };
         let most_bits = self.recurrence.coefficients.iter().map(bits).fold(0, u32::max) + 2;
-        let length = m.min(most_bits.div_ceil(group.primes[0].ilog2()) as usize);
-        let digits = |[value, increment]: &[Integer; 2]| {
-            [&(increment.clone() * group.first_step + value), increment]
-                .map(|x| digits_in_base(x, p, length))
-        };
-        padic_chain::Lane {
-            p,
-            scales: scales.iter().map(|scale| digits_in_base(scale, p, m)).collect(),
-            steps: group.steps[i],
-            coefficients: self.recurrence.coefficients.iter().map(digits).collect(),
-        }
+        most_bits.div_ceil(p.ilog2()) as usize
     }
 
     /// The coefficients of D^e in a leaf, column by column.
@@ -111,12 +104,6 @@ impl Companion {
         let digits = |entries: Vec<Operand<'_>>| Digits::new(&entries, largest);
         let (factor, exponent) =
             block.divided.map_or((Integer::ONE, 0), |(common, blocks)| (&common.factor, blocks));
-        let coefficients = &self.recurrence.coefficients;
-        let values: Vec<Integer> = coefficients
-            .iter()
-            .map(|[value, increment]| increment.clone() * block.first_step + value)
-            .collect();
-        let increments = coefficients.iter().map(|[_, increment]| increment);
         let chain = chain::Chain {
             order: self.shape.order,
             terms: 1,
@@ -128,7 +115,7 @@ impl Companion {
                     .collect(),
             ),
             leaf_steps: block.leaf_steps,
-            coefficients: &digits(values.iter().chain(increments).map(operand).collect()),
+            coefficients: &self.step_digits(block.first_step, largest),
         };
         let shared = context.shares(16 * self.shape.words);
         let part = if shared { tuning::PRIMES_FINISHED_TOGETHER } else { block.primes.len() };
@@ -160,11 +147,19 @@ impl Companion {
         context.map(context.shares(16 * words), work, |((primes, steps), out)| {
             let passed = steps[0] / block.leaf_steps;
             let skipped = passed * block.leaf_steps;
-            let steps = steps.iter().map(|steps| steps - skipped).collect();
-            let group = SharedVector { primes, first_step: block.first_step + skipped, steps };
-            let lanes: Vec<_> = (0..primes.len()).map(|i| self.lane(block, &group, i)).collect();
-            let factors = &factors[..passed as usize];
-            let chain = padic_chain::Chain { rows: &rows, factors, lanes: &lanes };
+            let lane = |(&p, steps): (&u64, &u64)| padic_chain::Lane {
+                p,
+                scales: scales_at(p, terms, block),
+                steps: steps - skipped,
+            };
+            let last_step = block.first_step + steps[steps.len() - 1];
+            let chain = padic_chain::Chain {
+                rows: &rows,
+                factors: &factors[..passed as usize],
+                coefficients: &self.step_digits(block.first_step + skipped, largest),
+                length: terms.min(self.step_length(last_step, primes[0])),
+                lanes: &primes.iter().zip(steps).map(lane).collect::<Vec<_>>(),
+            };
             padic_chain::finish_chain(context.isa, &chain, &context.control, out)
         })?;
         Ok(())

@@ -31,15 +31,12 @@ pub fn applies(m: usize, r: usize, largest: u64) -> bool {
     (r * (m + 1).pow(2)) as f64 / 12.0 * largest as f64 <= power_of_two(51)
 }
 
-/// What belongs to one prime. Each number is given by its digits, from the lowest.
+/// What belongs to one prime.
 pub struct Lane {
     pub p: u64,
-    /// For each power of D, what the rows are multiplied by, in m digits.
-    pub scales: Vec<Vec<i64>>,
+    /// For each power of D, what the rows are multiplied by, in m digits from the lowest.
+    pub scales: Vec<i64>,
     pub steps: u64,
-    /// s, then c_1 to c_r, each as its value at the first step and its increment. All have the
-    /// same number of digits, which is m or is enough for every step.
-    pub coefficients: Vec<[Vec<i64>; 2]>,
 }
 
 /// Some rows, and the matrices that they are multiplied by before the steps. Each is given by
@@ -47,7 +44,17 @@ pub struct Lane {
 pub struct Chain<'a> {
     pub rows: &'a [Digits],
     pub factors: &'a [Vec<Digits>],
+    /// s and c_1 to c_r at the first step, and then their increments.
+    pub coefficients: &'a Digits,
+    /// So many digits in base p hold those at every step, or else it is m.
+    pub length: usize,
     pub lanes: &'a [Lane],
+}
+
+impl Chain<'_> {
+    fn order(&self) -> usize {
+        self.coefficients.entries / 2 - 1
+    }
 }
 
 /// The digits that meet in a product. A row has r entries in each slot.
@@ -164,16 +171,12 @@ impl<V: Vector> Arithmetic<V> {
 
     /// The first step: by slot, then s and c_1 to c_r. The increments are its coefficients of D.
     #[inline(always)]
-    fn first_step(&self, lanes: &[Lane]) -> Vec<V> {
-        let (width, length) = (lanes[0].coefficients.len(), lanes[0].coefficients[0][0].len());
-        let mut step = vec![V::splat(0.0); 2 * self.m * width];
+    fn first_step(&self, coefficients: &Digits, powers: &[V]) -> Vec<V> {
+        let (digits, stride) = self.reduce(std::slice::from_ref(coefficients), powers);
+        let mut step = Vec::with_capacity(2 * self.m * (self.r + 1));
         for e in 0..2 {
-            for a in 0..length {
-                for j in 0..width {
-                    step[(e * self.m + a) * width + j] = V::from_fn(|lane| {
-                        lanes[lane.min(lanes.len() - 1)].coefficients[j][e][a] as f64
-                    });
-                }
+            for a in 0..self.m {
+                step.extend_from_slice(&digits[a * stride + e * (self.r + 1)..][..self.r + 1]);
             }
         }
         step
@@ -199,16 +202,17 @@ fn chain_as<V: Vector, const NARROW: bool>(
     control: &Control,
     out: &mut [u64],
 ) -> Result<()> {
-    let Chain { rows, factors, lanes } = *chain;
+    let Chain { rows, factors, coefficients, length, lanes } = *chain;
     let lane = |i: usize| &lanes[i.min(lanes.len() - 1)];
-    let (m, r) = (rows.len(), lanes[0].coefficients.len() - 1);
+    let (m, r) = (rows.len(), chain.order());
     let arithmetic = Arithmetic {
         m,
         r,
         modulus: Modulus::of_lanes(V::from_fn(|i| lane(i).p as f64)),
         bound: SumBound::of_residues(lanes[lanes.len() - 1].p),
     };
-    let count = factors.iter().flatten().chain(rows).map(|digits| digits.len).fold(1, usize::max);
+    let all_digits = factors.iter().flatten().chain(rows).chain([coefficients]);
+    let count = all_digits.map(|digits| digits.len).fold(1, usize::max);
     let powers = arithmetic.powers(rows[0].base(), count);
 
     // Each few rows are held by slot and then by column.
@@ -228,7 +232,7 @@ fn chain_as<V: Vector, const NARROW: bool>(
     for e in 0..m {
         let mut digits = Vec::with_capacity(m);
         for a in 0..m {
-            digits.push(V::from_fn(|i| lane(i).scales[e][a] as f64));
+            digits.push(V::from_fn(|i| lane(i).scales[e * m + a] as f64));
         }
         let by_scale = Pairing::new(m, r, 1, m - e, 1);
         let own = slot(m, e, 0) * r..slot(m, e, m - e) * r;
@@ -252,8 +256,7 @@ fn chain_as<V: Vector, const NARROW: bool>(
         std::mem::swap(&mut state, &mut next);
     }
 
-    let length = lanes[0].coefficients[0][0].len();
-    let mut step = arithmetic.first_step(lanes);
+    let mut step = arithmetic.first_step(coefficients, &powers);
     let by_step = Pairing::new(m, r, 2, length, r + 1);
     let mut done = 0;
     for (i, out) in out.chunks_exact_mut(slots(m) * entries).enumerate() {
@@ -281,7 +284,7 @@ fn chain_as<V: Vector, const NARROW: bool>(
 
 #[inline(always)]
 fn chain_kernel<V: Vector>(chain: &Chain<'_>, control: &Control, out: &mut [u64]) -> Result<()> {
-    let (m, r) = (chain.rows.len(), chain.lanes[0].coefficients.len() - 1);
+    let (m, r) = (chain.rows.len(), chain.order());
     // One product more leaves room for the carry.
     if SumBound::is_narrow(chain.lanes[chain.lanes.len() - 1].p, r * (m + 1).pow(2) / 4 + 1) {
         chain_as::<V, true>(chain, control, out)
