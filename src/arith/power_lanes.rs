@@ -327,6 +327,12 @@ impl<S: Storage> Ring for PowerLanes<S> {
     }
 
     fn to_integer(&self, x: &S, lane: usize) -> Integer {
+        let base = i128::from(self.bases.words[lane]);
+        if let Some(modulus) = base.checked_pow(self.digits() as u32) {
+            let digits = self.lines(x).iter().rev().map(|line| lanes_of(line)[lane] as i64);
+            let value = digits.fold(0, |high, digit| high * base + i128::from(digit));
+            return (value + if value < 0 { modulus } else { 0 }).into();
+        }
         let (mut value, mut modulus) = (Integer::new(), Integer::from(1));
         for line in self.lines(x) {
             value += &modulus * lanes_of(line)[lane] as i64;

@@ -110,7 +110,9 @@ impl<'a, R: Ring> Reduction<'a, R> {
             let first = (k + 1).max(d);
             a[k] = ring.add(&a[k], &ring.dot(&a[first..], &self.tail[first - k - 1..]));
         }
-        let quotient = a.split_off(d).iter().map(|c| ring.mul(c, &self.over_top)).collect();
+        let mut quotient = Vec::with_capacity((a.len() - d).max(d));
+        quotient.extend(a[d..].iter().map(|c| ring.mul(c, &self.over_top)));
+        a.truncate(d);
         (a, quotient)
     }
 
@@ -146,8 +148,8 @@ impl<'a, R: Ring> Reduction<'a, R> {
             d,
             tail,
             over_top,
-            to_u: vec![Vec::new(); d - 1],
-            to_slope: vec![Vec::new(); d - 1],
+            to_u: (1..d).map(|_| Vec::with_capacity(d)).collect(),
+            to_slope: (1..d).map(|_| Vec::with_capacity(d)).collect(),
         };
         let slope: Poly<R> = (1..=d).map(|j| ring.mul(&g[j], &ring.of_i64(j as i64))).collect();
 
@@ -163,10 +165,13 @@ impl<'a, R: Ring> Reduction<'a, R> {
                 reduction.to_slope[k].push(ring.mul(&twice[k], &w[k + 1]));
             }
             w.insert(0, R::Element::default());
-            u.insert(0, R::Element::default());
+            u.rotate_right(1);
+            u[0] = R::Element::default();
             let (remainder, quotient) = reduction.divide(w);
             w = remainder;
-            u = (0..d - 1).map(|k| ring.add(&u[k], &ring.mul(&quotient[0], &slope[k]))).collect();
+            for (u, slope) in u.iter_mut().zip(&slope) {
+                *u = ring.add(u, &ring.mul(&quotient[0], slope));
+            }
         }
         reduction
     }

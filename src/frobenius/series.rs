@@ -72,6 +72,7 @@ impl<'a, R: Ring> Series<'a, R> {
         let unit =
             |offset| ring.of_each(|lane| 2 * prime_to(primes[lane], index(lane, offset)) as i64);
         let inverses = ring.inverses(&offsets.clone().map(unit).collect::<Vec<_>>());
+        terms.reserve(inverses.len());
         for (offset, inverse) in offsets.zip(&inverses) {
             let window = &terms[terms.len() - self.r..];
             let mut sum = ring.dot(&self.weighted, window);
@@ -139,7 +140,9 @@ impl<'a, R: Ring> Series<'a, R> {
         let odd = [-2 * m, 2 * r.div_ceil(2) as i64 + 1];
         let antidiagonal: Vec<_> =
             (0..r as i64).map(|i| ring.of_index(odd[0], odd[1] + 2 * i + 1 - r as i64)).collect();
-        let mut terms = vec![R::Element::default(); r];
+        // It has room for the steps that follow.
+        let mut terms = Vec::with_capacity(2 * r + 2);
+        terms.resize(r, R::Element::default());
         for (i, inverse) in ring.inverses(&antidiagonal).iter().enumerate() {
             terms[r - 1 - i] =
                 ring.mul(&ring.sub(&image[i], &self.pairing(odd, i, &terms)), inverse);

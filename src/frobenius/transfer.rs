@@ -77,7 +77,8 @@ impl<R: Ring> Transfer<R> {
     fn new(product: Vec<R::Element>, divisor: Vec<R::Element>) -> Self {
         let entries: Vec<_> = product.chunks(divisor.len()).collect();
         let r = entries.len().isqrt();
-        let transposed = (0..r * r).flat_map(|at| entries[at % r * r + at / r]).cloned().collect();
+        let mut transposed = Vec::with_capacity(product.len());
+        (0..r * r).for_each(|at| transposed.extend_from_slice(entries[at % r * r + at / r]));
         Self { product, transposed, divisor }
     }
 
@@ -124,13 +125,17 @@ impl<R: Ring> Transfer<R> {
     /// Each entry of a vector times 1, j, j^2, ..., over L(jp).
     fn spread(&self, ring: &R, j: i64, vector: &[R::Element]) -> Vec<R::Element> {
         let j = ring.of_i64(j);
-        let powers: Vec<_> =
-            std::iter::successors(Some(ring.of_i64(1)), |power| Some(ring.mul(power, &j)))
-                .take(self.divisor.len())
-                .collect();
-        let over_divisor = ring.inv(&ring.dot(&self.divisor, &powers));
-        let weights: Vec<_> = powers.iter().map(|power| ring.mul(power, &over_divisor)).collect();
-        vector.iter().flat_map(|x| weights.iter().map(move |weight| ring.mul(x, weight))).collect()
+        let mut weights = vec![ring.of_i64(1); self.divisor.len()];
+        for e in 1..weights.len() {
+            weights[e] = ring.mul(&weights[e - 1], &j);
+        }
+        let over_divisor = ring.inv(&ring.dot(&self.divisor, &weights));
+        weights.iter_mut().for_each(|weight| *weight = ring.mul(weight, &over_divisor));
+        let mut spread = Vec::with_capacity(vector.len() * weights.len());
+        for x in vector {
+            spread.extend(weights.iter().map(|weight| ring.mul(x, weight)));
+        }
+        spread
     }
 
     /// A row times Q(jp).
