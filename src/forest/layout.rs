@@ -201,6 +201,7 @@ impl Layout {
     pub(super) fn tree_at(&self, problem: &Problem, position: u64) -> Range<u64> {
         let (shape, end) = (problem.heaviest(), problem.stops.end());
         let share = match shape.has_many_rows() {
+            true if problem.stops.exponent > 1 => tuning::P_ADIC_TREE_SHARE,
             true => tuning::TREE_SHARE,
             false => tuning::ROW_TREE_SHARE * shape.rows as f64 / shape.order as f64,
         };

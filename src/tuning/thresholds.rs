@@ -82,6 +82,10 @@ pub const P_ADIC_LEAVES_IN_A_BLOCK: u64 = 8;
 /// `sweep.py TREE_SHARE`
 pub const TREE_SHARE: f64 = 0.6;
 
+/// The same modulo a power of p, where the higher powers of D have shorter moduli.
+/// `sweep.py P_ADIC_TREE_SHARE`
+pub const P_ADIC_TREE_SHARE: f64 = 0.3;
+
 /// The same with one row carried, times the order. `sweep.py ROW_TREE_SHARE`
 pub const ROW_TREE_SHARE: f64 = 1.2;
 
