@@ -11,14 +11,14 @@
 //! Over Z_q the table has each coordinate of each entry, since Lagrange's formula is linear over Z_p.
 
 use super::Recurrence;
-use super::digit_shift::{Shifter, Values, transform_primes, transform_size};
+use super::digit_shift::{Shifter, Values, reach_of, transform_primes, transform_size};
 use crate::arith::finite_field::FiniteField;
-use crate::arith::power_lanes::{Digits, LANES, PowerLanes, lanes_of, line_of};
+use crate::arith::power_lanes::{Digits, LANES, PowerLanes, Storage, lanes_of, line_of};
 use crate::arith::prime_power::Ring;
 use crate::arith::unramified::Unramified;
 use crate::fft::Context;
 use crate::runtime::error::Result;
-use crate::simd::Buffer;
+use crate::simd::{Buffer, Line};
 use crate::tuning::{self, FIRST_DEGREE};
 use rug::Integer;
 
@@ -49,7 +49,7 @@ impl Plan {
         let (d, size, entries) = (degree as f64, transform_size(degree), (n * (r * r + 1)) as f64);
         let primes = transform_primes(base, digits, degree);
         let (shifts, values) = (f64::from(shifts), (steps / degree as u64) as f64);
-        let batches = shifts * (values / Shifter::reach(degree) as f64).ceil();
+        let batches = shifts * (values / reach_of(degree) as f64).ceil();
         // Each doubling takes one transform forwards and three backwards, of half the next size.
         let doublings = 1.0 - FIRST_DEGREE as f64 / d;
         let transforms = (entries + 2.0) * (1.0 + 4.0 * doublings + batches);
@@ -89,27 +89,33 @@ impl Plan {
 
 /// The ring of the entries, with a basis over Z/p^m.
 trait Entries: Ring {
+    type Digits: Storage;
+
     fn degree(&self) -> usize;
-    fn gathered(&self, coordinate: impl FnMut(usize) -> Digits) -> Self::Element;
+    fn gathered(&self, coordinate: impl FnMut(usize) -> Self::Digits) -> Self::Element;
     /// Those that are left out are zero.
-    fn coordinates<'a>(&self, x: &'a Self::Element) -> &'a [Digits];
+    fn coordinates<'a>(&self, x: &'a Self::Element) -> &'a [Self::Digits];
 }
 
-impl Entries for PowerLanes {
+impl<S: Storage> Entries for PowerLanes<S> {
+    type Digits = S;
+
     fn degree(&self) -> usize {
         1
     }
 
-    fn gathered(&self, mut coordinate: impl FnMut(usize) -> Digits) -> Digits {
+    fn gathered(&self, mut coordinate: impl FnMut(usize) -> S) -> S {
         coordinate(0)
     }
 
-    fn coordinates<'a>(&self, x: &'a Digits) -> &'a [Digits] {
+    fn coordinates<'a>(&self, x: &'a S) -> &'a [S] {
         std::slice::from_ref(x)
     }
 }
 
 impl Entries for Unramified<'_, PowerLanes> {
+    type Digits = Digits;
+
     fn degree(&self) -> usize {
         self.field.degree()
     }
@@ -128,7 +134,7 @@ type Step<E> = Vec<<E as Ring>::Element>;
 
 struct Product<'a, E: Entries> {
     context: &'a Context,
-    ring: &'a PowerLanes,
+    ring: &'a PowerLanes<E::Digits>,
     entries: &'a E,
     r: usize,
     coefficients: Vec<[E::Element; 2]>,
@@ -137,7 +143,7 @@ struct Product<'a, E: Entries> {
 impl<'a, E: Entries> Product<'a, E> {
     fn new(
         context: &'a Context,
-        ring: &'a PowerLanes,
+        ring: &'a PowerLanes<E::Digits>,
         entries: &'a E,
         coordinates: &[Recurrence],
     ) -> Self {
@@ -163,7 +169,7 @@ impl<'a, E: Entries> Product<'a, E> {
     /// The values at every `STEP`-th point from `first` on, one in each lane.
     fn load<const STEP: usize>(&self, table: &[Values], first: usize) -> Step<E> {
         let entry =
-            |own: &[Values]| self.entries.gathered(|i| own[i].get::<STEP>(self.ring, first));
+            |own: &[Values]| self.entries.gathered(|i| own[i].get::<STEP, _>(self.ring, first));
         table.chunks(self.entries.degree()).map(entry).collect()
     }
 
@@ -176,7 +182,7 @@ impl<'a, E: Entries> Product<'a, E> {
     }
 
     /// The product of `count` steps, from a first step for each lane.
-    fn walk(&self, first: &Digits, count: u64) -> Result<Step<E>> {
+    fn walk(&self, first: &E::Digits, count: u64) -> Result<Step<E>> {
         let (ring, r) = (self.entries, self.r);
         let first = ring.gathered(|i| if i == 0 { first.clone() } else { self.ring.of_i64(0) });
         let at_first = |[value, step]: &[E::Element; 2]| ring.add(value, &ring.mul(step, &first));
@@ -203,14 +209,16 @@ impl<'a, E: Entries> Product<'a, E> {
     /// lanes of the last vector are spoilt.
     fn pair_up(&self, table: &mut [Values], count: usize) -> Result<()> {
         let context = self.context;
-        let at_a_time = LANES * VECTORS_AT_A_TIME.div_ceil(self.entries.degree()) * context.threads;
+        let shared = context.shares(count * table.len());
+        // A large batch would be given back to the system each time, and its pages touched anew.
+        let vectors = VECTORS_AT_A_TIME.div_ceil(self.entries.degree()) * context.threads;
+        let at_a_time = LANES * if shared { vectors } else { 1 };
         for start in (0..count).step_by(at_a_time) {
             let firsts = (start..count.min(start + at_a_time)).step_by(LANES);
             let factor = |point: usize| self.load::<2>(table, point);
-            let products =
-                context.map(context.shares(count * table.len()), firsts.clone(), |i| {
-                    Ok(self.times(&factor(2 * i), &factor(2 * i + 1)))
-                })?;
+            let products = context.map(shared, firsts.clone(), |i| {
+                Ok(self.times(&factor(2 * i), &factor(2 * i + 1)))
+            })?;
             for (i, product) in firsts.zip(&products) {
                 self.store(table, i, product);
             }
@@ -242,8 +250,8 @@ impl<'a, E: Entries> Product<'a, E> {
         let one = ring.of_i64(1);
         let scale = (1..LANES).fold(one.clone(), |scale, shift| {
             let moved = |a: usize, lane: usize| match lane.checked_sub(shift) {
-                Some(earlier) => lanes_of(&product[a])[earlier],
-                None => lanes_of(&one[a])[0],
+                Some(earlier) => lanes_of(&product.as_ref()[a])[earlier],
+                None => lanes_of(&one.as_ref()[a])[0],
             };
             ring.mul(&scale, &ring.gather(|a| line_of(|lane| moved(a, lane))))
         });
@@ -252,8 +260,9 @@ impl<'a, E: Entries> Product<'a, E> {
         for first in (0..=degree).step_by(LANES) {
             let places: [_; LANES] =
                 std::array::from_fn(|lane| ((first + lane) % length, (first + lane) / length));
-            let digit =
-                |a: usize| line_of(|lane| lanes_of(&partial[places[lane].0][a])[places[lane].1]);
+            let digit = |a: usize| {
+                line_of(|lane| lanes_of(&partial[places[lane].0].as_ref()[a])[places[lane].1])
+            };
             factorials.set(first, &ring.gather(digit));
         }
         Ok(factorials)
@@ -261,7 +270,7 @@ impl<'a, E: Entries> Product<'a, E> {
 
     fn transform_all(
         &self,
-        shifter: &Shifter<'_>,
+        shifter: &Shifter<'_, E::Digits>,
         table: &[Values],
         spectra: &mut [f64],
     ) -> Result<()> {
@@ -277,11 +286,11 @@ impl<'a, E: Entries> Product<'a, E> {
     /// Writes values of each entry to some places of a table, and perhaps scales them.
     fn extrapolate_all(
         &self,
-        shifter: &Shifter<'_>,
+        shifter: &Shifter<'_, E::Digits>,
         [spectra, kernel]: [&[f64]; 2],
         table: &mut [Values],
         places: std::ops::Range<usize>,
-        factors: &[Digits],
+        factors: &[E::Digits],
     ) -> Result<()> {
         let shared = self.context.shares(table.len() * shifter.spectrum_length());
         let work = table.iter_mut().zip(spectra.chunks_exact(shifter.spectrum_length()));
@@ -296,12 +305,12 @@ impl<'a, E: Entries> Product<'a, E> {
     /// From S_d at 0, ..., d to S_2d at 0, ..., 2d.
     fn double(
         &self,
-        shifter: &Shifter<'_>,
+        shifter: &Shifter<'_, E::Digits>,
         d: usize,
         table: &mut [Values],
         memory: &mut [f64],
     ) -> Result<()> {
-        let (ring, length, reach) = (self.ring, shifter.spectrum_length(), Shifter::reach(d));
+        let (ring, length, reach) = (self.ring, shifter.spectrum_length(), reach_of(d));
         let (of_one, rest) = memory.split_at_mut(length);
         let (kernel, spectra) = rest.split_at_mut(length);
         shifter.forward(None, of_one);
@@ -315,7 +324,7 @@ impl<'a, E: Entries> Product<'a, E> {
             shifter.backward([of_one, kernel], &mut shared_factors, 0, count)?;
             shared_factors.copy(0, count..count + LANES);
             let units: Vec<_> =
-                (0..count).step_by(LANES).map(|i| shared_factors.get::<1>(ring, i)).collect();
+                (0..count).step_by(LANES).map(|i| shared_factors.get::<1, _>(ring, i)).collect();
             let places = written + first..written + first + count;
             self.extrapolate_all(
                 shifter,
@@ -330,7 +339,12 @@ impl<'a, E: Entries> Product<'a, E> {
     }
 
     /// The product of the steps from a first one on, in lane 0. Each lane takes a part.
-    fn walk_in_parts(&self, first: &Digits, steps: u64, table: &mut [Values]) -> Result<Step<E>> {
+    fn walk_in_parts(
+        &self,
+        first: &E::Digits,
+        steps: u64,
+        table: &mut [Values],
+    ) -> Result<Step<E>> {
         let (ring, length) = (self.ring, steps / LANES as u64);
         let starts = ring.add(first, &ring.of_each(|lane| lane as i64 * length as i64));
         self.store(table, 0, &self.walk(&starts, length)?);
@@ -350,14 +364,20 @@ pub fn products(
     shifts: usize,
     plan: &Plan,
 ) -> Result<Vec<Vec<Integer>>> {
-    let ring = &PowerLanes::of_one_base(context.isa, p, plan.power, plan.digits);
-    products_of(
-        &Product::new(context, ring, ring, std::slice::from_ref(recurrence)),
-        p,
-        steps,
-        shifts,
-        plan,
-    )
+    fn held_as<S: Storage>(
+        context: &Context,
+        recurrence: &Recurrence,
+        (p, steps, shifts, plan): (u64, u64, usize, &Plan),
+    ) -> Result<Vec<Vec<Integer>>> {
+        let ring = &PowerLanes::<S>::of_one_base(context.isa, p, plan.power, plan.digits);
+        let product = Product::new(context, ring, ring, std::slice::from_ref(recurrence));
+        products_of(&product, p, steps, shifts, plan)
+    }
+    match plan.digits {
+        2 => held_as::<[Line; 2]>(context, recurrence, (p, steps, shifts, plan)),
+        3 => held_as::<[Line; 3]>(context, recurrence, (p, steps, shifts, plan)),
+        _ => held_as::<Digits>(context, recurrence, (p, steps, shifts, plan)),
+    }
 }
 
 /// The same over Z_q. There is a recurrence for each coordinate of the coefficients, and each entry
@@ -384,7 +404,7 @@ fn products_of<E: Entries>(
 ) -> Result<Vec<Vec<Integer>>> {
     let Product { context, ring, r, .. } = *product;
     let (degree, entries) = (plan.degree, product.entries.degree() * (r * r + 1));
-    let capacity = (2 * degree + 2 * LANES).max(Shifter::reach(degree));
+    let capacity = (2 * degree + 2 * LANES).max(reach_of(degree));
     let mut table =
         (0..entries).map(|_| Values::new(ring, capacity)).collect::<Result<Vec<_>>>()?;
     let mut results = vec![product.identity(); shifts];
@@ -416,7 +436,7 @@ fn products_of<E: Entries>(
 
         let (kernel, spectra) = memory.split_at_mut(last.spectrum_length());
         product.transform_all(&last, &table, spectra)?;
-        let (over_degree, reach) = (ring.inv(&ring.of_i64(degree as i64)), Shifter::reach(degree));
+        let (over_degree, reach) = (ring.inv(&ring.of_i64(degree as i64)), reach_of(degree));
         for (j, result) in results.iter_mut().enumerate() {
             for first in (0..values).step_by(reach) {
                 let count = (values - first).min(reach as u64) as usize;
@@ -435,7 +455,7 @@ fn products_of<E: Entries>(
         let whole =
             product.times(result, &product.walk_in_parts(&first, steps - done, &mut table)?);
         product.store(&mut table, 0, &whole);
-        Ok(table.iter().map(|values| ring.to_integer(&values.get::<1>(ring, 0), 0)).collect())
+        Ok(table.iter().map(|values| ring.to_integer(&values.get::<1, _>(ring, 0), 0)).collect())
     };
     results.iter().enumerate().map(finish).collect()
 }

@@ -5,7 +5,7 @@
 //! is a sum of the convolutions of digits a and c - a, which is taken over Z by the modular transform.
 
 use crate::arith::modular::{Modulus, ROUNDER, SumBound, dot};
-use crate::arith::power_lanes::{Digits, LANES, PowerLanes, lanes_of, line_of};
+use crate::arith::power_lanes::{LANES, PowerLanes, Storage, lanes_of, line_of};
 use crate::arith::prime_power::Ring;
 use crate::fft::tables::{PRIMES, Table};
 use crate::fft::truncated::{self, MOST_GRANULE};
@@ -22,7 +22,7 @@ pub struct Values {
 }
 
 impl Values {
-    pub fn new(ring: &PowerLanes, capacity: usize) -> Result<Self> {
+    pub fn new(ring: &PowerLanes<impl Storage>, capacity: usize) -> Result<Self> {
         // A vector may reach past the end. An odd number of lines spreads the rows over the cache.
         let stride = ((capacity.div_ceil(LANES) + 4) | 1) * LANES;
         Ok(Self { stride, data: Buffer::new(ring.digits() * stride)? })
@@ -30,7 +30,7 @@ impl Values {
 
     /// The values at the points `first`, `first` + `STEP`, and so on.
     #[inline]
-    pub fn get<const STEP: usize>(&self, ring: &PowerLanes, first: usize) -> Digits {
+    pub fn get<const STEP: usize, S: Storage>(&self, ring: &PowerLanes<S>, first: usize) -> S {
         ring.gather(|a| {
             let row = &self.data[a * self.stride + first..][..STEP * LANES];
             line_of(|lane| row[STEP * lane])
@@ -38,8 +38,8 @@ impl Values {
     }
 
     #[inline]
-    pub fn set(&mut self, first: usize, x: &Digits) {
-        for (a, line) in x.iter().enumerate() {
+    pub fn set(&mut self, first: usize, x: &impl Storage) {
+        for (a, line) in x.as_ref().iter().enumerate() {
             self.data[a * self.stride + first..][..LANES].copy_from_slice(lanes_of(line));
         }
     }
@@ -59,9 +59,9 @@ impl Values {
     }
 
     /// Multiplies the values from the point `first` on by some factors.
-    pub fn scale(&mut self, ring: &PowerLanes, first: usize, factors: &[Digits]) {
+    pub fn scale<S: Storage>(&mut self, ring: &PowerLanes<S>, first: usize, factors: &[S]) {
         for (at, factor) in (first..).step_by(LANES).zip(factors) {
-            self.set(at, &ring.mul(&self.get::<1>(ring, at), factor));
+            self.set(at, &ring.mul(&self.get::<1, S>(ring, at), factor));
         }
     }
 }
@@ -123,29 +123,34 @@ pub fn transform_size(degree: usize) -> usize {
     (2 * (degree + 1)).next_power_of_two().max(MOST_GRANULE)
 }
 
+/// How many values one convolution gives: whole vectors, and more than the degree.
+pub fn reach_of(degree: usize) -> usize {
+    transform_size(degree) - degree.next_multiple_of(LANES)
+}
+
 /// The primes of the transform that hold a digit of a convolution.
 pub fn transform_primes(base: u64, digits: usize, degree: usize) -> usize {
     crt::primes_for(digits * (degree + 1), (base + 1) as f64 / 2.0)
 }
 
 /// Convolutions with polynomials of one degree. A *spectrum* is by prime, and then by digit.
-pub struct Shifter<'a> {
+pub struct Shifter<'a, S> {
     context: &'a Context,
-    ring: &'a PowerLanes,
+    ring: &'a PowerLanes<S>,
     degree: usize,
     size: usize,
     tables: Vec<&'a Table>,
     /// For each prime, the digits of the product of those before it.
     places: Vec<Vec<f64>>,
     /// The w_j, and zeros up to a whole vector.
-    weights: Vec<Digits>,
+    weights: Vec<S>,
 }
 
-impl<'a> Shifter<'a> {
+impl<'a, S: Storage> Shifter<'a, S> {
     /// `factorials` has 0!, 1!, ... up to the degree or further.
     pub fn new(
         context: &'a Context,
-        ring: &'a PowerLanes,
+        ring: &'a PowerLanes<S>,
         degree: usize,
         factorials: &Values,
     ) -> Result<Self> {
@@ -153,7 +158,8 @@ impl<'a> Shifter<'a> {
             (transform_size(degree), transform_primes(ring.primes()[0], ring.digits(), degree));
         let place = |i: usize| {
             let radix = ring.of_integer(&PRIMES[..i].iter().map(|&q| Integer::from(q)).product());
-            let mut digits: Vec<f64> = radix.iter().map(|line| lanes_of(line)[0]).collect();
+            let mut digits: Vec<f64> =
+                radix.as_ref().iter().map(|line| lanes_of(line)[0]).collect();
             while digits.pop_if(|top| *top == 0.0).is_some() {}
             digits
         };
@@ -179,17 +185,12 @@ impl<'a> Shifter<'a> {
         })
     }
 
-    /// How many values one convolution gives: whole vectors, and more than the degree.
-    pub fn reach(degree: usize) -> usize {
-        transform_size(degree) - degree.next_multiple_of(LANES)
-    }
-
-    fn transform(&self, values: impl Iterator<Item = Digits>, spectrum: &mut [f64]) {
+    fn transform(&self, values: impl Iterator<Item = S>, spectrum: &mut [f64]) {
         let (size, length) = (self.size, self.ring.digits() * self.size);
         let mut known = 0;
         for x in values {
             for own in spectrum.chunks_exact_mut(length).take(self.tables.len()) {
-                for (a, line) in x.iter().enumerate() {
+                for (a, line) in x.as_ref().iter().enumerate() {
                     own[a * size + known..][..LANES].copy_from_slice(lanes_of(line));
                 }
             }
@@ -209,8 +210,8 @@ impl<'a> Shifter<'a> {
 
     /// Writes the spectrum of the weighted values of a polynomial, or with none of the constant 1.
     pub fn forward(&self, values: Option<&Values>, spectrum: &mut [f64]) {
-        let weighted = |(i, weight): (usize, &Digits)| match values {
-            Some(values) => self.ring.mul(&values.get::<1>(self.ring, i * LANES), weight),
+        let weighted = |(i, weight): (usize, &S)| match values {
+            Some(values) => self.ring.mul(&values.get::<1, S>(self.ring, i * LANES), weight),
             None => weight.clone(),
         };
         self.transform(self.weights.iter().enumerate().map(weighted), spectrum);
@@ -218,7 +219,7 @@ impl<'a> Shifter<'a> {
 
     /// Writes the spectrum of the 1 / (m - j) for `count` points m, the first of which is `distance`
     /// past the last node. All those differences are units.
-    pub fn kernel(&self, distance: &Digits, count: usize, spectrum: &mut [f64]) {
+    pub fn kernel(&self, distance: &S, count: usize, spectrum: &mut [f64]) {
         let ring = self.ring;
         // The first value then comes at the start of a vector.
         let skipped = (self.degree.next_multiple_of(LANES) - self.degree) as i64;
@@ -226,7 +227,7 @@ impl<'a> Shifter<'a> {
         let gap = |first: i64| {
             ring.add(distance, &ring.of_each(|lane| (first + lane as i64).clamp(0, last)))
         };
-        let gaps: Vec<Digits> = (-skipped..=last).step_by(LANES).map(gap).collect();
+        let gaps: Vec<S> = (-skipped..=last).step_by(LANES).map(gap).collect();
         self.transform(ring.inverses(&gaps).into_iter(), spectrum);
     }
 
