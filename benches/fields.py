@@ -1,7 +1,7 @@
 """Curves over other fields: fields.py [census] [ranges]
 
-`census` is the time for each curve of a long list of genus 3 over F_9, and Sage's if this Python has
-it. `ranges` holds number fields against Q, in genus 2 to the norm 2^20.
+`census` is the time for each curve of a long list of genus 3 over F_9, and Sage's if this Python
+has it. `ranges` holds number fields against Q, in genus 2 to the norm 2^20.
 """
 
 import importlib

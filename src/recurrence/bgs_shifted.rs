@@ -18,6 +18,7 @@ use crate::arith::prime_power::Ring;
 use crate::arith::unramified::Unramified;
 use crate::fft::Context;
 use crate::runtime::error::Result;
+use crate::runtime::machine;
 use crate::simd::{Buffer, Line};
 use crate::tuning::{self, FIRST_DEGREE};
 use rug::Integer;
@@ -210,7 +211,6 @@ impl<'a, E: Entries> Product<'a, E> {
     fn pair_up(&self, table: &mut [Values], count: usize) -> Result<()> {
         let context = self.context;
         let shared = context.shares(count * table.len());
-        // A large batch would be given back to the system each time, and its pages touched anew.
         let vectors = VECTORS_AT_A_TIME.div_ceil(self.entries.degree()) * context.threads;
         let at_a_time = LANES * if shared { vectors } else { 1 };
         for start in (0..count).step_by(at_a_time) {
@@ -403,6 +403,7 @@ fn products_of<E: Entries>(
     plan: &Plan,
 ) -> Result<Vec<Vec<Integer>>> {
     let Product { context, ring, r, .. } = *product;
+    machine::keep_freed_memory();
     let (degree, entries) = (plan.degree, product.entries.degree() * (r * r + 1));
     let capacity = (2 * degree + 2 * LANES).max(reach_of(degree));
     let mut table =

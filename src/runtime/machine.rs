@@ -126,6 +126,14 @@ pub fn without_signals<T>(spawn: impl FnOnce() -> T) -> T {
     }
 }
 
+/// For a loop that allocates and frees some hundred kilobytes at each turn.
+///
+/// glibc would give those pages back each time, and touching them anew can take as long as the work.
+/// It keeps twice the largest block that it has seen freed, so this shows it one.
+pub fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(1 << 20)));
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
