@@ -149,7 +149,7 @@ mod tests {
             "3x^4+x+2",
             "x^4+1",
         ];
-        for equation in curves.map(|text| parse::integral(text)) {
+        for equation in curves.map(parse::integral) {
             let mut primes = [primes_in(MESTRE_BOUND + 1..1500), primes_in(65000..65200)].concat();
             primes.retain(|&p| equation.is_good(p));
             let want: Vec<_> =

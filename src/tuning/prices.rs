@@ -116,7 +116,7 @@ pub fn direct_setup_cost(genus: usize) -> f64 {
 
 /// From W_p to L_p(T), for a curve without extra endomorphisms.
 pub fn lift_cost(genus: usize, p: u64) -> f64 {
-    [0.0, 0.0, 20_000.0, 50_000.0 + 2500.0 * (p as f64).powf(0.25)][genus]
+    [0.0, 0.0, 8000.0, 20_000.0 + 1000.0 * (p as f64).powf(0.25)][genus]
 }
 
 /// A square-root product modulo so many digits in a base, with transforms of a size modulo so many
