@@ -104,7 +104,7 @@ def test_a_quantity_that_the_package_does_not_know_keeps_its_shape():
     block = np.array([5]), np.array([False]), np.array([[[1, 0], [-5, 2], [-1, -1], [0, -1]]])
     entry = hw._results.shaped(block, (2, 2))[0]
     want = [[1, 3 * 2**64 - 5], [-1, -(2**64)]]
-    assert hw._results.value("novel", 5, entry, False, None).tolist() == want
+    assert hw._results.value(hw.Curve("x^3+1"), "novel", 5, entry, False, None).tolist() == want
 
 
 def test_files_and_text_over_a_prime_field(tmp_path):

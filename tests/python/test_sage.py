@@ -106,7 +106,11 @@ def test_jacobians_vectors_plane_curves_and_pari():
     s, t = GF(7)["s, t"].gens()
     assert hw.Curve(plane(t**2 - s**5 + s - 1)) == hw.Curve("x^5-x+1 over GF(7)")
     assert hw.Curve(pari("ellinit([1,2])")) == hw.Curve("x^3+x+2")
-    assert hw.Curve(pari("ellinit([1,2], 11)")) == hw.Curve("x^3+x+2 over GF(11)")
+    for p in (3, 11):
+        assert hw.Curve(pari(f"ellinit([1,2], {p})")) == hw.Curve(f"x^3+x+2 over GF({p})")
+    for field in ("ffgen(9)", "nfinit(t^2+1)", "O(5^3)"):
+        with pytest.raises(TypeError, match="another field"):
+            hw.Curve(pari(f"ellinit([1,2], {field})"))
 
 
 def test_anything_else_is_a_type_error_and_ends_no_batch():

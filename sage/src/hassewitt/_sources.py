@@ -16,6 +16,7 @@ from ._fields import SageField, has_generator, of_sage
 Source = Union[str, list[str], tuple[Sequence[str], Sequence[str]]]
 
 #: An elliptic curve of PARI is a vector of this length that starts with its a-invariants.
+_PARI_RATIONALS, _PARI_PRIME_FIELD, _PARI_FINITE_FIELD = 1, 3, 4
 _LENGTH_OF_ELLINIT = 16
 
 
@@ -120,14 +121,20 @@ def _holds_finite_field_element(x: Any) -> bool:
     return bool(x.type() == "t_FFELT")
 
 
+def _from_ellinit(E: Any) -> str:
+    """PARI numbers the kinds of field, and keeps the prime or a generator beside that number."""
+    kind, domain = int(E[len(E) - 3][0]), E[len(E) - 2][0]
+    if kind == _PARI_FINITE_FIELD and domain.getattr("f") == 1:
+        return f"ellinit({E[:5]}, {domain.getattr('p')})"
+    if kind not in (_PARI_RATIONALS, _PARI_PRIME_FIELD):
+        raise TypeError("give a curve of PARI over another field than Q or F_p as text")
+    return f"ellinit({E[:5]}, {domain if kind == _PARI_PRIME_FIELD else 1})"
+
+
 def _from_pari(x: Any) -> tuple[Source, int]:
     kind = x.type()
     if kind == "t_VEC" and len(x) == _LENGTH_OF_ELLINIT and x[len(x) - 1].type() == "t_VEC":
-        # Over a prime field, PARI keeps the prime in the data of the domain.
-        if x[len(x) - 3] > 3:
-            raise TypeError("PARI's curves over other fields than Q and F_p cannot be read")
-        domain = x[len(x) - 2][0]
-        return f"ellinit({x[:5]}, {domain if x[len(x) - 3] == 3 else 1})", 0
+        return _from_ellinit(x), 0
     if kind not in ("t_POL", "t_VEC"):
         raise TypeError(f"cannot read a curve from PARI's {kind}")
     if _holds_finite_field_element(x):
