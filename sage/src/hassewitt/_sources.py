@@ -16,8 +16,9 @@ from ._fields import SageField, has_generator, of_sage
 Source = Union[str, list[str], tuple[Sequence[str], Sequence[str]]]
 
 #: An elliptic curve of PARI is a vector of this length that starts with its a-invariants.
-_PARI_RATIONALS, _PARI_PRIME_FIELD, _PARI_FINITE_FIELD = 1, 3, 4
 _LENGTH_OF_ELLINIT = 16
+#: Its numbers for some kinds of field.
+_PARI_RATIONALS, _PARI_PRIME_FIELD, _PARI_FINITE_FIELD = 1, 3, 4
 
 
 def _is_a(x: object, name: str) -> bool:
