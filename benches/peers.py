@@ -40,7 +40,8 @@ def main() -> None:
     for case in cases:
         if not case["name"].startswith(tuple(sys.argv[1:]) or ""):
             continue
-        words = [*case["command"].split(), case["curve"], case["bound"]]
+        bound = [] if case["bound"] == "-" else [case["bound"]]
+        words = [*case["command"].split(), case["curve"], *bound]
         timing = run(*words)
         seconds = timing.cpu
         if seconds < 0.5:
