@@ -181,6 +181,12 @@ impl Work<'_> {
 
     fn l_function(&self) -> Result<LFunction> {
         let Conductor { mut primes, candidates } = self.conductor()?;
+        // What is past a limit is refused first. Then come the factors, since one at a large prime may
+        // need the whole budget, and the allocator keeps some of a forest's memory.
+        self.job_for_terms(candidates.checked_terms(*candidates.exponents.start())?)?;
+        for bad in primes.iter_mut().filter(|bad| bad.p == 2 || bad.exponent > 0) {
+            bad.euler = self.euler_factor(bad.p)?;
+        }
         let searched = candidates.search(|sums| {
             self.for_each_row(self.job_for_terms(sums.last)?, |row| {
                 sums.absorb(&row, &self.control)
@@ -198,9 +204,6 @@ impl Work<'_> {
         };
         primes[0].exponent = found.exponent;
         primes.retain(|bad| bad.exponent > 0);
-        for bad in &mut primes {
-            bad.euler = self.euler_factor(bad.p)?;
-        }
         let is_proved = self.hints.conductor.is_none() && candidates.exponents.count() == 1;
         LFunction::new(found, primes, is_proved)
     }
