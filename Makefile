@@ -121,7 +121,7 @@ test-conda-sage: target/sage/bin/sage tools
 test-debian-sage: tools
 	@$(NEED) debian-sage
 	/usr/bin/python3 -m venv --clear --system-site-packages target/debian
-	target/debian/bin/pip install --quiet pytest
+	target/debian/bin/pip install --quiet pytest dask
 	CARGO_TARGET_DIR="$$(pwd)/target/python" target/debian/bin/pip install --quiet --no-build-isolation --no-deps .
 	target/debian/bin/python -m pytest -q $(SAGE_TESTS)
 

@@ -21,7 +21,7 @@ cdef tuple block(hw_rows *rows):
         flags = copied(hw_rows_flags(rows), count, numpy.uint8)
         unknown = numpy.zeros(shape[:2], bool)
         for i in numpy.flatnonzero(flags & <int>HW_ROW_UNKNOWN).tolist():
-            for j in range(shape[1]):
+            for j in range(hw_rows_width(rows)):
                 unknown[i, j] = not hw_rows_is_known(rows, i, j)
         has_ideals = hw_rows_ideal_degree(rows, 0) > 0
         keys = ideals(rows) if has_ideals else copied(hw_rows_keys(rows), count, numpy.int64)
