@@ -56,12 +56,12 @@ class Curve:
         """p for a curve over a finite field, and otherwise 0."""
         return self._state[1] or self._handle.characteristic()
 
-    @property
+    @functools.cached_property
     def _degree(self) -> int:
         """That of the modulus of its field, or 0 over QQ and GF(p)."""
         return self._handle.modulus_degree()
 
-    @property
+    @functools.cached_property
     def _has_ideals(self) -> bool:
         return self._degree > 0 and not self.characteristic
 
